@@ -1,0 +1,18 @@
+"""Arrays in, arrays out. Every matrix is (n, d), float64 and finite, and is never written to.
+
+Weights are (n,) and not negative, or None. No result depends on the order of the rows.
+
+fit(x, k, weights=None, plan=Plan(), progress=silent) -> Fit
+sweep(x, max_k, weights=None, seed=0, tries=2) -> list[Solution]
+    Good, cheap solutions for k = 1, 2, ... up to max_k or the number of distinct rows; the sse never rises.
+refine(x, centres, weights=None, max_iter=300) -> Solution
+    Lloyd from these centres, with little overhead.
+nearest(x, centres) -> (labels, squared distances)
+squared_distances(x, centres) -> (k, n)
+cluster_means(x, labels, k, weights=None) -> ((k, d) means, (k,) total weights)
+silhouettes(x, labels, k, weights=None, seed=0) -> ((n,) values, whether they are exact)
+distinct_rows(x, weights=None) -> Distinct(x, weights, inverse)
+    Equal rows merged, in an order that depends on their values alone.
+draw_sample(distinct, size, rng) -> (x, weights)
+    A weighted sample that keeps far rows, and whose weights add up to about the table's.
+"""

@@ -1,0 +1,14 @@
+"""Sizes past which a job is refused before any memory is spent on it."""
+
+SHEET_ROWS = 1_048_576
+SHEET_COLUMNS = 16_384
+
+MAX_ROWS = 10_000_000
+MAX_COLUMNS = SHEET_COLUMNS
+MAX_CELLS = 100_000_000
+MAX_K = 1_000
+MAX_UNPACKED_BYTES = 4_000_000_000
+
+# With min_size or max_size, every assignment step holds a table of rows by clusters.
+MAX_ROWS_WITH_SIZE_LIMITS = 100_000
+MAX_PAIRS_WITH_SIZE_LIMITS = 5_000_000
