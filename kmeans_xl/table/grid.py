@@ -1,0 +1,109 @@
+"""The cells of a sheet or a text file as they were read, before anything is made of them."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kmeans_xl.errors import InputError
+from kmeans_xl.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from kmeans_xl.table.address import Box
+
+_LOSES_DIGITS = re.compile(r"\s*[+-]?(0\d+|\d{16,})\s*")
+_MAYBE_THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2}\.\d{3}\s*")
+
+
+@dataclass(frozen=True)
+class CellError:
+    """An error value in a cell, such as #N/A."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True, eq=False)
+class NumberColumn:
+    """A long column of numbers that needs no Python object per cell.
+
+    `numbers` has one entry per row of the grid, NaN where the cell is blank or is in `others`.
+    `others` holds the remaining cells by row offset: titles, the header, stray words, notes below.
+    """
+
+    numbers: NDArray[np.float64]
+    others: Mapping[int, object] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+
+def safe_as_floats(sample: Iterable[str]) -> bool:
+    """Whether a text column that starts like this may be read by a plain float parser.
+
+    It may not if that would lose something: the zeros of 007, the end of a long ID, or the doubt
+    whether 1.234 is a thousand and more.
+    """
+    texts = list(sample)
+    dotted = [text for text in texts if "." in text]
+    doubtful = bool(dotted) and all(map(_MAYBE_THOUSANDS.fullmatch, dotted))
+    return not doubtful and not any(map(_LOSES_DIGITS.fullmatch, texts))
+
+
+def check_size(rows: int, columns: int) -> None:
+    for count, limit, what in (
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, MAX_CELLS, "cells"),
+    ):
+        if count > limit:
+            raise InputError(f"The data has {count:,} {what}, and the limit is {limit:,}. Use a part of it.")
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Cells stored by column. Build one with `from_rows` or `from_columns`.
+
+    A cell is None or "" (blank), a bool, a number, text, a date or time, or a CellError.
+    """
+
+    columns: Sequence[NDArray[np.object_] | NumberColumn]
+    sheet: str | None = None
+    top: int = 1  # the sheet row of the first cell
+    left: int = 1
+    merged: Sequence[Box] = ()
+    hidden_rows: Sequence[int] = ()  # sheet rows to leave out; they keep their place
+    typed: bool = True  # False for a text file, where numbers are text too
+    separator: str | None = None  # of a text file: a hint at its decimal mark
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[Sequence[Any]], **where: Any) -> Self:
+        """Short rows are padded with blanks. The keywords are the fields of the class."""
+        check_size(len(rows), max(map(len, rows), default=0))
+        return cls([np.fromiter(cells, object, len(rows)) for cells in zip_longest(*rows)], **where)
+
+    @classmethod
+    def from_columns(cls, columns: Sequence[NDArray[np.object_] | NumberColumn], **where: Any) -> Self:
+        """The columns must be equally long. The keywords are the fields of the class."""
+        grid = cls(list(columns), **where)
+        check_size(*grid.shape)
+        return grid
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return (len(self.columns[0]) if self.columns else 0), len(self.columns)
+
+    def column(self, j: int) -> NDArray[np.object_]:
+        """Every cell of the column at offset j as a Python object."""
+        stored = self.columns[j]
+        if not isinstance(stored, NumberColumn):
+            return stored
+        cells = stored.numbers.astype(object)
+        cells[np.isnan(stored.numbers)] = None
+        for row, cell in stored.others.items():
+            cells[row] = cell
+        return cells
