@@ -190,9 +190,7 @@ def _choice(name: str, value: Any) -> str:
 def _k(value: Any) -> int | range | Literal["auto"]:
     if value is None or str(value).strip().lower() == "auto":
         return "auto"
-    if isinstance(value, str) and (
-        span := re.fullmatch(r"\s*(\d+)\s*-\s*(\d+)(?:\s*by\s*([1-9]\d*))?\s*", value)
-    ):
+    if isinstance(value, str) and (span := re.fullmatch(r"\s*(\d+)\s*-\s*(\d+)(?:\s*by\s*([1-9]\d*))?\s*", value)):
         value = range(int(span[1]), int(span[2]) + 1, int(span[3] or 1))
     if isinstance(value, range):
         ks = value if value.step > 0 else value[::-1]
@@ -222,9 +220,7 @@ def _names(value: Any) -> tuple[str, ...]:
 
 def _weights(value: Any) -> str | NDArray[np.float64]:
     if isinstance(value, str) and value == _PER_ROW:
-        raise InputError(
-            "These settings used one weight per row. Put the weights in a column and give its name."
-        )
+        raise InputError("These settings used one weight per row. Put the weights in a column and give its name.")
     if isinstance(value, str | numbers.Real):
         return _name(value)
     try:
@@ -281,9 +277,7 @@ def _k_of_centres(k: int | range | str, count: int) -> int | range | str:
 def _check_classic(values: Mapping[str, Any]) -> None:
     if not isinstance(values.get("k"), int):
         raise InputError("The classic layout needs one number for k. Give k, or turn classic off.")
-    changed = [
-        n for n in _FIXED_BY_CLASSIC if n in values and not np.array_equal(values[n], getattr(Options, n))
-    ]
+    changed = [n for n in _FIXED_BY_CLASSIC if n in values and not np.array_equal(values[n], getattr(Options, n))]
     if str(values.get("init", "first")) not in ("auto", "first"):
         changed.append("init")
     if changed:

@@ -26,9 +26,7 @@ ALWAYS_RECALCULATE = """<?xml version="1.0"?>
 
 
 def pytest_addoption(parser):
-    parser.addoption(
-        "--excel", action="store_true", help="run the live tests in desktop Excel, not LibreOffice"
-    )
+    parser.addoption("--excel", action="store_true", help="run the live tests in desktop Excel, not LibreOffice")
 
 
 @pytest.fixture(scope="session")
@@ -67,9 +65,7 @@ def recalculate(tmp_path_factory):
     def convert(path):
         folder = tmp_path_factory.mktemp("recalculated")
         office = ["soffice", "--headless", f"-env:UserInstallation={profile.as_uri()}"]
-        subprocess.run(
-            [*office, "--convert-to", "xlsx", "--outdir", folder, path], check=True, capture_output=True
-        )
+        subprocess.run([*office, "--convert-to", "xlsx", "--outdir", folder, path], check=True, capture_output=True)
         return folder / f"{path.stem}.xlsx"
 
     return convert

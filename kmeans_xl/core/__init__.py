@@ -16,3 +16,31 @@ distinct_rows(x, weights=None) -> Distinct(x, weights, inverse)
 draw_sample(distinct, size, rng) -> (x, weights)
     A weighted sample that keeps far rows, and whose weights add up to about the table's.
 """
+
+from kmeans_xl.core.distances import cluster_means, nearest, squared_distances
+from kmeans_xl.core.fitting import fit
+from kmeans_xl.core.lloyd import refine
+from kmeans_xl.core.rows import Distinct, distinct_rows, draw_sample
+from kmeans_xl.core.series import sweep
+from kmeans_xl.core.silhouette import silhouettes
+from kmeans_xl.core.types import Fit, Plan, Run, SingularError, Solution, Step, TooFewRowsError
+
+__all__ = [
+    "Distinct",
+    "Fit",
+    "Plan",
+    "Run",
+    "SingularError",
+    "Solution",
+    "Step",
+    "TooFewRowsError",
+    "cluster_means",
+    "distinct_rows",
+    "draw_sample",
+    "fit",
+    "nearest",
+    "refine",
+    "silhouettes",
+    "squared_distances",
+    "sweep",
+]

@@ -1,7 +1,8 @@
 """What goes into a fit and what comes out. Clusters are numbered from 0 here."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,7 +33,7 @@ class Step(NamedTuple):
 
     centres: Floats  # (k, d)
     value: float  # the criterion
-    moved: int  # rows that changed cluster; all of them in the first pass
+    moved: float  # rows that changed cluster, counted by weight; all of them in the first pass
 
 
 class Run(NamedTuple):
@@ -59,9 +60,48 @@ class Fit:
     best_run: int
     medoids: Ints | None = None  # (k,) rows of the matrix, under the median criterion
     metric: Floats | None = None  # (d, d); under determinant and wilks, distances are those of x @ metric
-    searched_rows: int | None = (
-        None  # size of the sample, if the search ran on one before finishing on all rows
-    )
+    searched_rows: int | None = None  # size of the sample, if the search ran on one before finishing on all rows
+
+
+@dataclass(frozen=True, eq=False)
+class Descent:
+    """One run from a start until it stopped improving. The fields are those of `Fit`."""
+
+    labels: Ints
+    centres: Floats
+    start: Floats
+    steps: tuple[Step, ...]
+    converged: bool
+    medoids: Ints | None = None
+    metric: Floats | None = None
+
+    @property
+    def value(self) -> float:
+        return self.steps[-1].value
+
+    def as_run(self, origin: str) -> Run:
+        return Run(origin, len(self.steps), self.steps[0].value, self.value)
+
+
+class Outcome(NamedTuple):
+    """The winning descent of a method, and the runs that it was chosen from."""
+
+    best: Descent
+    runs: list[Run]
+    best_run: int
+    searched_rows: int | None = None
+
+    @classmethod
+    def of(cls, descents: Iterable[Descent], origin: str) -> Self:
+        """The first descent that no later one beats by more than rounding."""
+        remaining = iter(descents)
+        best, best_run = next(remaining), 0
+        runs = [best.as_run(origin)]
+        for descent in remaining:
+            if descent.value < best.value * (1 - 1e-12):
+                best, best_run = descent, len(runs)
+            runs.append(descent.as_run(origin))
+        return cls(best, runs, best_run)
 
 
 class Solution(NamedTuple):

@@ -1,0 +1,115 @@
+"""Many groupings of one small table at once, so that numpy's cost per call is shared between them."""
+
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kmeans_xl.core.distances import cluster_sums, squared_lengths
+from kmeans_xl.core.types import Floats, Ints
+
+_CACHE_VALUES = 1 << 17
+
+
+class Batch(NamedTuple):
+    """B groupings. `sums` holds each cluster's weighted sum of rows and, last, its total weight."""
+
+    labels: NDArray[np.signedinteger[Any]]  # (B, n)
+    sums: Floats  # (B, k, d + 1)
+    sse: Floats  # (B,) infinite where a cluster is empty
+
+    @property
+    def centres(self) -> Floats:
+        return self.sums[..., :-1] / self.sums[..., -1:]
+
+    def take(self, which: Ints | NDArray[np.bool_]) -> Self:
+        return type(self)(self.labels[which], self.sums[which], self.sse[which])
+
+    def join(self, other: Self) -> Self:
+        return type(self)(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
+
+
+class Arena:
+    """Centred rows, laid out so that one matrix product gives every distance of a batch.
+
+    Distances may be in single precision, since they only propose moves. Sums of squares, which
+    judge the moves, are always double. `work` counts the row-to-centre distances computed.
+    """
+
+    def __init__(self, x: Floats, weights: Floats, single: bool) -> None:
+        self.x, self.weights = x, weights
+        self.real, self.whole = (np.float32, np.int32) if single else (np.float64, np.int64)
+        self.lifted = np.vstack([x.T, np.ones(len(x)), squared_lengths(x)]).astype(self.real, order="C")
+        self.mass = np.column_stack([x * weights[:, None], weights])
+        self.total = float(weights @ squared_lengths(x))
+        self.noise = 1e-13 * self.total  # smaller differences in the sum of squares are rounding
+        self.lightest = float(weights.min())
+        self.work = 0
+        self.unit = 1.0
+
+    def coefficients(self, centres: Floats) -> Floats:
+        """(B, k, d + 2), whose product with `lifted` is the squared distances."""
+        result = np.ones((*centres.shape[:2], centres.shape[2] + 2))
+        result[..., :-2] = -2 * centres
+        result[..., -2] = np.einsum("bkd,bkd->bk", centres, centres)
+        return result
+
+    def distances(self, coefficients: Floats) -> NDArray[Any]:
+        """(B, k, n)"""
+        count, k, width = coefficients.shape
+        self.work += count * k * len(self.x)
+        product: NDArray[Any] = coefficients.reshape(-1, width).astype(self.real) @ self.lifted
+        return product.reshape(count, k, -1)
+
+    def closest(
+        self, coefficients: Floats, skipping: NDArray[Any] | None = None
+    ) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+        """Per grouping and row: the nearest centre, its squared distance, and that of the centre skipped."""
+        count, k, _ = coefficients.shape
+        n = len(self.x)
+        mask = (1 << (k - 1).bit_length()) - 1
+        numbers = np.arange(k, dtype=self.whole)[:, None]
+        packed = np.empty((count, n), self.whole)
+        skipped = np.empty((count, 0 if skipping is None else n), self.real)
+        step = min(count, max(1, _CACHE_VALUES // (k * n)))
+        if skipping is not None:
+            firsts = np.arange(step)[:, None] * (k * n) + np.arange(n)
+        for start in range(0, count, step):
+            part = slice(start, start + step)
+            distances = self.distances(coefficients[part])
+            if skipping is not None:
+                places = firsts[: len(distances)] + skipping[part] * n
+                skipped[part] = distances.take(places)
+                distances.reshape(-1)[places] = np.finfo(self.real).max
+            # With the centre's number in its lowest bits, one fast minimum replaces a slow argmin.
+            bits = distances.view(self.whole)
+            bits &= ~mask
+            bits |= numbers
+            np.minimum.reduce(bits, axis=1, out=packed[part])
+        return packed & mask, packed.view(self.real), skipped
+
+    def batch_of(self, labels: NDArray[Any], k: int) -> Batch:
+        """The groupings that these (B, n) labels make."""
+        count, width = len(labels), self.mass.shape[1]
+        if k <= 2 * width:
+            numbers = np.arange(k, dtype=self.whole)[:, None]
+            step = max(1, _CACHE_VALUES // (k * len(self.x)))
+            parts = (labels[start : start + step, None] == numbers for start in range(0, count, step))
+            sums = np.concatenate([members.astype(np.float64) @ self.mass for members in parts])
+        else:
+            slots = (labels + k * np.arange(count)[:, None]).ravel()
+            sums = cluster_sums(np.tile(self.mass, (count, 1)), slots, count * k).reshape(count, k, width)
+        return Batch(labels.astype(self.whole, copy=False), sums, self.sse_of(sums))
+
+    def moved_sums(self, sums: Floats, rows: Ints, sources: Ints, targets: Ints) -> Floats:
+        """The sums after rows move between slots, a slot being grouping * k + cluster."""
+        width = sums.shape[2]
+        mass, columns = self.mass.take(rows, axis=0).ravel(), np.arange(width)
+        gained = np.bincount((targets[:, None] * width + columns).ravel(), mass, sums.size)
+        lost = np.bincount((sources[:, None] * width + columns).ravel(), mass, sums.size)
+        return sums + (gained - lost).reshape(sums.shape)
+
+    def sse_of(self, sums: Floats) -> Floats:
+        totals = sums[..., -1]
+        between = np.einsum("bkd,bkd->bk", sums[..., :-1], sums[..., :-1]) / np.maximum(totals, self.lightest / 2)
+        return np.where(totals.min(axis=1) > self.lightest / 2, self.total - between.sum(axis=1), np.inf)

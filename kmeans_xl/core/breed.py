@@ -1,0 +1,55 @@
+"""New starts for the search, a batch at a time: fresh ones, crosses of two parents, and mutations."""
+
+import numpy as np
+
+from kmeans_xl.core.arena import Arena
+from kmeans_xl.core.types import Floats, Ints
+
+
+def founders(arena: Arena, count: int, k: int, rng: np.random.Generator) -> Floats:
+    """(count, k, d) starts by greedy k-means++."""
+    centres = np.empty((count, k, arena.x.shape[1]))
+    centres[:, 0] = arena.x[_draw(np.tile(arena.weights, (count, 1)), 1, rng)[:, 0]]
+    closest = arena.distances(arena.coefficients(centres[:, :1]))[:, 0]
+    for j in range(1, k):
+        centres[:, j], closest = add_centre(arena, closest, 3, rng)
+    return centres
+
+
+def add_centre(arena: Arena, closest: Floats, tries: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Per grouping, the most helpful of a few rows drawn far from its centres, and the new distances."""
+    weights = arena.weights.astype(arena.real)
+    tried = arena.x[_draw(np.abs(closest) * weights, tries, rng)]
+    outcomes = arena.distances(arena.coefficients(tried))
+    np.minimum(outcomes, closest[:, None], out=outcomes)
+    best = (np.arange(len(tried)), (outcomes @ weights).argmin(axis=1))
+    return tried[best], outcomes[best]
+
+
+def cross(mothers: Floats, fathers: Floats, rng: np.random.Generator) -> Floats:
+    """Take a neighbourhood's centres from the father, and the rest of the map from the mother."""
+    count, k, _ = mothers.shape
+    each = np.arange(count)[:, None]
+    focus = fathers[each, rng.integers(k, size=(count, 1))]
+    outwards = [parent[each, np.argsort(((parent - focus) ** 2).sum(axis=2), axis=1)] for parent in (fathers, mothers)]
+    from_father = np.arange(k) < rng.integers(1, k, size=(count, 1))
+    return np.where(from_father[..., None], *outwards)
+
+
+def relocate(arena: Arena, centres: Floats, rng: np.random.Generator) -> Floats:
+    """Move one centre of each grouping, chosen at random, to where a centre is lacking."""
+    count, k, _ = centres.shape
+    centres = centres.copy()
+    centres[np.arange(count), rng.integers(k, size=count)] = centres[:, -1]
+    closest = arena.closest(arena.coefficients(centres[:, :-1]))[1]
+    centres[:, -1] = add_centre(arena, closest, 2, rng)[0]
+    return centres
+
+
+def _draw(shares: Floats, count: int, rng: np.random.Generator) -> Ints:
+    """(B, count) rows, each grouping's drawn in proportion to its (B, n) shares."""
+    groupings, n = shares.shape
+    running = np.cumsum(shares, dtype=np.float64)
+    ends = running[n - 1 :: n, None]
+    spots = ends - np.diff(ends, axis=0, prepend=0.0) * rng.random((groupings, count))
+    return np.searchsorted(running, spots).clip(max=running.size - 1) % n

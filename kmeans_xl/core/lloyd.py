@@ -1,0 +1,68 @@
+"""Lloyd's algorithm: assign each row to its nearest centre, move each centre to its rows' mean, repeat."""
+
+import numpy as np
+
+from kmeans_xl.core.backend import assigner_for
+from kmeans_xl.core.distances import own_squared_distances, squared_lengths
+from kmeans_xl.core.types import Descent, Floats, Ints, Solution, Step, TooFewRowsError
+from kmeans_xl.progress import Progress, silent
+
+
+def lloyd(
+    x: Floats,
+    weights: Floats | None,
+    start: Floats,
+    max_iter: int = 300,
+    tolerance: float = 0.0,
+    progress: Progress = silent,
+) -> Descent:
+    """Run until no row moves, or the centres' squared moves add up to `tolerance` or less.
+
+    Weights must be above zero. The centres returned are the means of the labels returned.
+    """
+    assigner = assigner_for(x, weights, start, max_iter)
+    centres, converged = start, False
+    passes: list[tuple[Floats, Floats, float]] = []
+    while not converged and len(passes) < max_iter:
+        progress("Moving the centres", len(passes) / max_iter)
+        moved = assigner.assign(centres)
+        if (assigner.counts == 0).any():
+            assigner.relabel(fill_empty(x, centres, assigner.labels))
+        previous, centres = centres, assigner.means()
+        passes.append((centres, assigner.totals.copy(), moved))
+        converged = moved == 0 or (tolerance > 0 and squared_lengths(centres - previous).sum() <= tolerance)
+    centres, sse = assigner.finish(centres)
+    return Descent(assigner.labels, centres, start, _steps(passes, centres, sse), converged)
+
+
+def refine(x: Floats, centres: Floats, weights: Floats | None = None, max_iter: int = 300) -> Solution:
+    """Lloyd from these centres. Weights must be above zero."""
+    descent = lloyd(x, weights, centres, max_iter)
+    return Solution(descent.value, descent.centres, descent.labels)
+
+
+def fill_empty(x: Floats, centres: Floats, labels: Ints) -> Ints:
+    """Give each empty cluster the row farthest from its centre, with its copies, if others stay behind."""
+    labels = labels.copy()
+    distances = own_squared_distances(x, centres, labels)
+    for empty in np.flatnonzero(np.bincount(labels, minlength=len(centres)) == 0):
+        while not (labels == empty).any():
+            if distances.max() < 0:
+                raise TooFewRowsError(len(centres), len(np.unique(labels)))
+            farthest = np.flatnonzero(distances == distances.max())
+            row = farthest[np.lexsort(x[farthest].T[::-1])[0]]  # by value, so row order does not matter
+            copies = farthest[(x[farthest] == x[row]).all(axis=1)]
+            distances[copies] = -1
+            if np.count_nonzero(labels == labels[row]) > len(copies):
+                labels[copies] = empty
+    return labels
+
+
+def _steps(passes: list[tuple[Floats, Floats, float]], final: Floats, sse: float) -> tuple[Step, ...]:
+    """Each pass's sum of squares follows from its between-cluster sum, with no look at the rows."""
+    centres, totals, moved = (np.array(column) for column in zip(*passes, strict=True))
+    offsets = centres - np.average(final, axis=0, weights=totals[-1])
+    between = np.einsum("tk,tkd,tkd->t", totals, offsets, offsets)
+    values = sse + np.maximum(between[-1] - between, 0)
+    centres[-1] = final
+    return tuple(map(Step, centres, values.tolist(), moved.tolist()))

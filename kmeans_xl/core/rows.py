@@ -1,0 +1,87 @@
+"""Rows in an order of their own, merged or sampled, so that sorting a table changes no result."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kmeans_xl.core.distances import blocks, squared_distances, typical_row, unit_of
+from kmeans_xl.core.types import Floats, Ints
+
+
+class Distinct(NamedTuple):
+    x: Floats  # (m, d) the distinct rows that carry weight
+    weights: Floats  # (m,) all above zero
+    inverse: Ints  # (n,) each given row's place in x; -1 for a row of weight zero
+
+
+def value_order(x: Floats) -> Ints:
+    """An order that depends on the values alone and puts equal rows together.
+
+    One sort along an oblique direction is many times quicker than a sort by every column.
+    """
+    direction = (1 + np.random.default_rng(0).random(x.shape[1])) / (8 * x.shape[1])
+    offset = x.min(axis=0) * direction if len(x) < 50_000 else np.zeros(x.shape[1])
+    key = np.zeros(len(x))
+    for rows in blocks(len(x), x.shape[1]):
+        # Not a matrix product, whose rounding may depend on a row's position.
+        for column in np.ascontiguousarray((x[rows] * direction - offset).T):
+            key[rows] += column
+    order = np.argsort(key)
+    tied = np.flatnonzero(np.diff(key[order]) == 0)
+    if any((x[order[tied[part]]] != x[order[tied[part] + 1]]).any() for part in blocks(len(tied), x.shape[1])):
+        places = np.union1d(tied, tied + 1)
+        chosen = order[places]
+        order[places] = chosen[np.lexsort((*x[chosen].T[::-1], key[chosen]))]
+    return order
+
+
+def distinct_rows(x: Floats, weights: Floats | None = None) -> Distinct:
+    """Merge equal rows into one with their total weight."""
+    if weights is None:
+        order = value_order(x)
+    else:
+        carrying = np.flatnonzero(weights > 0)
+        order = carrying[value_order(x[carrying])]
+    ordered = x.take(order, axis=0)
+    is_new = np.ones(len(order), bool)
+    is_new[1:] = ordered[1:, 0] != ordered[:-1, 0]
+    unsure = np.flatnonzero(~is_new)
+    for part in blocks(len(unsure), x.shape[1]):
+        is_new[unsure[part]] = (ordered[unsure[part]] != ordered[unsure[part] - 1]).any(axis=1)
+    group = np.cumsum(is_new) - 1
+    inverse = np.full(len(x), -1, np.intp)
+    inverse[order] = group
+    if weights is None:
+        totals = np.bincount(group)
+    else:
+        lightest_first = np.argsort(weights[order])  # the order of a sum shows in its last digit
+        totals = np.bincount(group[lightest_first], weights[order][lightest_first])
+    return Distinct(ordered if is_new.all() else ordered[is_new], totals.astype(np.float64), inverse)
+
+
+def draw_sample(distinct: Distinct, size: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """About `size` distinct rows, and weights that make them stand for the whole table."""
+    return Sampler(distinct.x, distinct.weights).draw(size, rng)
+
+
+class Sampler:
+    """Draws half by weight and half by share of the variance, so a few far rows are not missed."""
+
+    def __init__(self, x: Floats, weights: Floats) -> None:
+        self.x, self.weights = x, weights
+        unit = unit_of(x)
+        scaled = x if 1e-100 < unit < 1e100 else x / unit
+        spread = weights * squared_distances(scaled, typical_row(scaled)[None])[0]
+        self.shares = (weights / weights.sum() + spread / (spread.sum() or 1.0)) / 2
+
+    def draw(self, size: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        if size >= len(self.x):
+            return self.x, self.weights
+        chances = np.minimum(self.shares * size, 1.0)
+        for _ in range(50):  # rows that are certain to be drawn hand their surplus to the others
+            if chances.sum() > 0.9 * size:
+                break
+            chances = np.minimum(chances * (size / chances.sum()), 1.0)
+        # Evenly spaced draws along the rows' order cover the table better than independent ones.
+        chosen = np.flatnonzero(np.diff(np.floor(np.cumsum(chances) + rng.random()), prepend=0.0))
+        return self.x[chosen], self.weights[chosen] / chances[chosen]

@@ -1,0 +1,95 @@
+"""Silhouettes (Rousseeuw, 1987), in blocks, so memory does not grow with the square of the rows."""
+
+import numpy as np
+
+from kmeans_xl.core.distances import cluster_weights, quick_squared_distances, squared_lengths, typical_row, unit_of
+from kmeans_xl.core.rows import distinct_rows
+from kmeans_xl.core.threads import each, one_blas_thread
+from kmeans_xl.core.types import Floats, Ints
+
+EXACT_ROWS = 10_000
+REFERENCE_ROWS = 1_000  # above EXACT_ROWS, every row is measured against about this many
+_LEAST_PER_CLUSTER = 20
+
+
+@one_blas_thread
+def silhouettes(x: Floats, labels: Ints, k: int, weights: Floats | None = None, seed: int = 0) -> tuple[Floats, bool]:
+    """Each row's silhouette, and whether they are exact. A weight counts as that many copies of its row.
+
+    A row alone in its cluster scores 0, and so does every row when k is 1.
+    """
+    if k < 2:
+        return np.zeros(len(x)), True
+    x = (x - typical_row(x)) if 1e-100 < unit_of(x) < 1e100 else x / unit_of(x)
+    weights = np.ones(len(x)) if weights is None else weights
+    references, shares, exact = _references(x, labels, k, weights, np.random.default_rng(seed))
+    totals = cluster_weights(labels, k, weights)
+    # A row is not its own neighbour: one copy of it is taken out of its cluster.
+    others = totals[labels] - np.minimum(weights, 1.0)
+    result = np.zeros(len(x))
+
+    def score(rows: slice) -> None:
+        own, columns = labels[rows], np.arange(rows.stop - rows.start)
+        sums = _distance_sums(x[rows], references, shares, exact)
+        inside = sums[own, columns] / np.where(others[rows] > 0, others[rows], 1.0)
+        means = np.divide(sums, totals[:, None], out=np.full_like(sums, np.inf), where=totals[:, None] > 0)
+        means[own, columns] = np.inf
+        outside = means.min(axis=0)
+        larger = np.maximum(inside, outside)
+        defined = (others[rows] > 0) & (larger > 0) & np.isfinite(larger)
+        np.divide(outside - inside, larger, out=result[rows], where=defined)
+
+    step = 256 if exact else 2048
+    each(score, [slice(start, min(start + step, len(x))) for start in range(0, len(x), step)], len(x) > 2_000)
+    return result, exact
+
+
+def _references(
+    x: Floats, labels: Ints, k: int, weights: Floats, rng: np.random.Generator
+) -> tuple[list[Floats], list[Floats], bool]:
+    """Per cluster, the rows to measure against and the weight that each stands for."""
+    order = np.argsort(labels.astype(np.int16), kind="stable")
+    members = np.split(order, np.cumsum(np.bincount(labels, minlength=k))[:-1])
+    clusters = [distinct_rows(x[rows], weights[rows]) if len(rows) else None for rows in members]
+    references = [x[:0] if cluster is None else cluster.x for cluster in clusters]
+    shares = [weights[:0] if cluster is None else cluster.weights for cluster in clusters]
+    count = sum(map(len, shares))
+    if count * len(x) <= max(EXACT_ROWS**2, REFERENCE_ROWS * len(x)):
+        return references, shares, True
+    size = max(_LEAST_PER_CLUSTER, REFERENCE_ROWS // k)
+    for j, (rows, share) in enumerate(zip(references, shares, strict=True)):
+        if len(rows) > size:
+            # Evenly spaced from the cluster's middle outwards: the distance from it matters most.
+            outwards = np.argsort(squared_lengths(rows - np.average(rows, axis=0, weights=share)), kind="stable")
+            running = np.cumsum(share[outwards])
+            chosen = outwards[np.searchsorted(running, (np.arange(size) + rng.random(size)) * running[-1] / size)]
+            references[j], shares[j] = rows[chosen], np.full(size, running[-1] / size)
+    return references, shares, False
+
+
+def _distance_sums(x: Floats, references: list[Floats], shares: list[Floats], exact: bool) -> Floats:
+    """The (k, n) weighted sums of each row's distances to each cluster."""
+    sums = np.zeros((len(references), len(x)))
+    for j, (rows, share) in enumerate(zip(references, shares, strict=True)):
+        for start in range(0, len(rows), 256):
+            part = slice(start, start + 256)
+            if exact:
+                squares = quick_squared_distances(x, rows[part])
+                sums[j] += share[part] @ np.sqrt(squares, out=squares)
+            else:
+                sums[j] += _rough_sum(x, rows[part], share[part])
+    return sums
+
+
+def _rough_sum(x: Floats, references: Floats, shares: Floats) -> Floats:
+    """In single precision, whose error is far below that of sampling."""
+    origin = references[0]
+    points, others = x - origin, references - origin
+    unit = max(unit_of(points), unit_of(others))
+    near, far = (points / unit).astype(np.float32), (others / unit).astype(np.float32)
+    squares = (-2 * far) @ near.T
+    squares += np.einsum("ij,ij->i", far, far)[:, None]
+    squares += np.einsum("ij,ij->i", near, near)
+    np.sqrt(np.abs(squares, out=squares), out=squares)
+    total: Floats = ((shares / shares.max()).astype(np.float32) @ squares).astype(np.float64) * (unit * shares.max())
+    return total
