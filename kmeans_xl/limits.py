@@ -7,8 +7,15 @@ MAX_ROWS = 10_000_000
 MAX_COLUMNS = SHEET_COLUMNS
 MAX_CELLS = 100_000_000
 MAX_K = 1_000
+MAX_FILE_BYTES = 2_000_000_000
 MAX_UNPACKED_BYTES = 4_000_000_000
+MAX_INDEX_BYTES = 100_000_000  # a workbook's styles, or its list of sheets and names
+MAX_PACKING_RATIO = 200  # for a part larger than an index; real sheets pack about 10 to 1
 
 # With min_size or max_size, every assignment step holds a table of rows by clusters.
 MAX_ROWS_WITH_SIZE_LIMITS = 100_000
 MAX_PAIRS_WITH_SIZE_LIMITS = 5_000_000
+
+# Step Through spends a formula on every point, centre and step.
+MAX_TEACHING_ROWS = 300
+MAX_TEACHING_K = 8
