@@ -9,6 +9,7 @@ MAX_CELLS = 100_000_000
 MAX_K = 1_000
 MAX_FILE_BYTES = 2_000_000_000
 MAX_UNPACKED_BYTES = 4_000_000_000
+MAX_MODEL_BYTES = 500_000_000
 MAX_INDEX_BYTES = 100_000_000  # a workbook's styles, or its list of sheets and names
 MAX_PACKING_RATIO = 200  # for a part larger than an index; real sheets pack about 10 to 1
 

@@ -1,0 +1,93 @@
+"""Warnings, each with its remedy, and notes on how the fit went."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from kmeans_xl.analysis import measures
+from kmeans_xl.analysis.clustering import Clustering
+from kmeans_xl.analysis.descriptions import percent
+from kmeans_xl.analysis.preparing import MATRIX_CRITERIA, name_rows
+from kmeans_xl.table import places
+from kmeans_xl.table.wording import counted, listed, named, quoted
+
+
+def warnings(found: Clustering) -> Iterator[str]:
+    yield from _dominant_columns(found)
+    yield from _captured_clusters(found)
+    if not found.fit.converged:
+        yield (
+            f"The clustering did not converge: rows were still moving after "
+            f"{counted(found.options.max_iter, 'iteration')}. Raise max_iter."
+        )
+
+
+def notes(found: Clustering) -> Iterator[str]:
+    if found.choice is not None:
+        yield from found.choice.reasons
+        yield from found.choice.notes
+    if found.fit.searched_rows is not None:
+        yield f"The search ran on a sample of {found.fit.searched_rows:,} rows and was finished on all rows."
+    if found.weight_of_one != 1:
+        yield "The row weights add up to less than 2, so they were read as shares, not as counts of rows."
+    if count := int(found.far.sum()):
+        yield (
+            f"{counted(count, 'row')} {'lies' if count == 1 else 'lie'} far from the rest: "
+            f"{name_rows(found.dataset, found.far, 20 if found.space.geo else 5)}. "
+            "To leave far rows out, set outliers to drop."
+        )
+    yield from _suggest_geo(found)
+
+
+def _dominant_columns(found: Clustering) -> Iterator[str]:
+    """One unscaled column with most of the variance, or a few with nearly all of it."""
+    options, space = found.options, found.space
+    if options.scale != "none" or options.criterion in MATRIX_CRITERIA or space.geo or space.codings:
+        return
+    roots = found.statistics.total / space.divisors
+    order = np.argsort(-roots, kind="stable")
+    shares = np.cumsum(measures.ratio(roots[order], float(measures.lengths(roots[None])[0])) ** 2)
+    for count in range(1, min(3, len(roots) // 2) + 1):
+        enough = 0.99 if count > 1 else 0.9 if len(roots) == 2 else 0.75
+        if shares[count - 1] >= enough:
+            names = named(space.numeric[position] for position in order[:count])
+            yield (
+                f"{names} {'carries' if count == 1 else 'carry'} {percent(min(shares[count - 1], 0.999))} of the "
+                "variance, so the other columns hardly count. To give every column an equal say, "
+                f"{'turn classic off and ' if options.classic else ''}set scale to zscore."
+            )
+            return
+
+
+def _captured_clusters(found: Clustering) -> Iterator[str]:
+    """Clusters that are mostly far rows, or that are tiny and lie well away from the middle."""
+    groups = found.groups
+    of_far_rows = groups.sums(found.far[groups.rows].astype(np.float64)) >= groups.totals / 2
+    typical = found.inertia.total / groups.totals.sum() ** 0.5
+    tiny = groups.shares <= min(0.02, 0.2 / found.k)
+    captured = np.flatnonzero(of_far_rows | tiny & (measures.lengths(found.means - found.middle) > 3 * typical))
+    if found.k == 1 or not len(captured):
+        return
+    inside = np.isin(found.fit.labels, captured)
+    which = listed((str(cluster + 1) for cluster in captured), len(captured))
+    if of_far_rows.any():
+        remedy = "Check the values, or set outliers to drop."
+    else:
+        remedy = "Check the values. If they are right, keep them as a group of their own, or choose a smaller k."
+    count = int(inside.sum())
+    yield (
+        f"{counted(count, 'far row')} took cluster{'s' * (len(captured) > 1)} {which} for "
+        f"{'itself' if count == 1 else 'themselves'}: {name_rows(found.dataset, inside)}. {remedy}"
+    )
+
+
+def _suggest_geo(found: Clustering) -> Iterator[str]:
+    latitudes, longitudes = places.coordinate_names(found.space.numeric)
+    if found.space.geo or not latitudes or not longitudes or latitudes[0] == longitudes[0]:
+        return
+    pair = [found.space.numeric.index(names[0]) for names in (latitudes, longitudes)]
+    if places.impossible(found.values[:, pair]).any(axis=1).mean() < 0.5:
+        yield (
+            f"{quoted(latitudes[0])} and {quoted(longitudes[0])} look like places, but were clustered as plain "
+            "numbers. Turn geo on to cluster them on the globe, with distances in km."
+        )

@@ -1,0 +1,268 @@
+"""A finished fit, and the figures that every table, sentence and chart is derived from."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from kmeans_xl import core
+from kmeans_xl.analysis import measures
+from kmeans_xl.analysis.measures import ColumnStatistics, Groups
+from kmeans_xl.analysis.per_row import spread_labels
+from kmeans_xl.analysis.preparing import find_far
+from kmeans_xl.core.types import Fit, Floats, Plan
+from kmeans_xl.errors import InputError
+from kmeans_xl.options import Options
+from kmeans_xl.table import Dataset, places
+from kmeans_xl.table.scaling import weight_of_one
+from kmeans_xl.table.space import Space
+
+if TYPE_CHECKING:
+    from kmeans_xl.analysis.choice import Survey
+    from kmeans_xl.analysis.stability import Stability
+
+_WATCHED_ROWS = 64
+
+
+class Inertia(NamedTuple):
+    """Roots of the sums of squares in the clustered space."""
+
+    within: float
+    between: float
+
+    @property
+    def total(self) -> float:
+        return math.hypot(self.within, self.between)
+
+    @property
+    def explained(self) -> float:
+        return (self.between / self.total) ** 2 if self.total else 0.0
+
+
+@dataclass(eq=False, repr=False)
+class Clustering:
+    """m rows were used, in k clusters, with p numeric columns. Nothing here may be written to."""
+
+    options: Options  # as the user gave them
+    dataset: Dataset
+    space: Space
+    _matrix: Floats
+    plan: Plan
+    fit: Fit
+    choice: "Survey | None"  # the survey that chose k, if one did
+    preparation_notes: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        self._watched = self._some_values().copy()
+
+    def _some_values(self) -> Floats:
+        return self.dataset.values[:: max(1, len(self.dataset.values) // _WATCHED_ROWS)]
+
+    def _check_unchanged(self) -> None:
+        # A large array is not copied, so its owner can change it before a lazy table reads it.
+        if not np.array_equal(self._watched, self._some_values()):
+            raise InputError(
+                "The data was changed after it was clustered, so the result's tables cannot be worked out. "
+                "Cluster a copy of the data, or cluster it again."
+            )
+
+    @property
+    def matrix(self) -> Floats:
+        """(m, d) the rows in the clustered space."""
+        self._check_unchanged()
+        return self._matrix
+
+    @property
+    def k(self) -> int:
+        return len(self.fit.centres)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.space.numeric + self.space.categorical
+
+    @property
+    def cluster_index(self) -> pd.Index:
+        return pd.RangeIndex(1, self.k + 1, name="cluster")
+
+    @property
+    def labels(self) -> pd.Series:
+        """From 1, one per input row, missing where the row was left out."""
+        return spread_labels(self.dataset, self.fit.labels)
+
+    @cached_property
+    def groups(self) -> Groups:
+        return Groups.of(self.fit.labels, self.k, self.dataset.weights)
+
+    @cached_property
+    def sizes(self) -> NDArray[np.intp]:
+        return np.bincount(self.fit.labels, minlength=self.k)
+
+    @cached_property
+    def weight_of_one(self) -> float:
+        return weight_of_one(self.dataset.weights)
+
+    @property
+    def observations(self) -> float:
+        """The n of every divisor."""
+        return float(self.groups.totals.sum()) / self.weight_of_one
+
+    # In the clustered space
+
+    @cached_property
+    def centres(self) -> Floats:
+        """(k, d) the points that distances are measured from."""
+        return places.to_surface(self.fit.centres) if self.space.geo else self.fit.centres
+
+    @cached_property
+    def means(self) -> Floats:
+        """(k, d) the points that sums of squares are taken about."""
+        if self.fit.medoids is None:
+            return self.fit.centres
+        return measures.column_statistics(self.matrix, self.groups).cluster_means
+
+    @cached_property
+    def middle(self) -> Floats:
+        """(d,) the mean of all rows."""
+        return np.asarray(self.means[0] + self.groups.shares @ (self.means - self.means[0]))
+
+    @cached_property
+    def distances(self) -> Floats:
+        """(m,) from each row to its centroid."""
+        return self.space.as_distances(measures.distances_to(self.matrix, self.centres, self.fit.labels))
+
+    @cached_property
+    def residuals(self) -> Floats:
+        """From each row that carries weight to its cluster's mean."""
+        if self.means is self.centres:
+            return self.distances[self.groups.rows]
+        return measures.distances_to(self.matrix, self.means, self.fit.labels)[self.groups.rows]
+
+    @cached_property
+    def inertia(self) -> Inertia:
+        return Inertia(
+            measures.root_sum_of_squares(self.residuals, self.groups.weights),
+            measures.root_sum_of_squares(measures.lengths(self.means - self.middle), self.groups.totals),
+        )
+
+    @cached_property
+    def _silhouettes(self) -> tuple[Floats, bool]:
+        if self.k == 1:
+            return np.full(len(self.fit.labels), np.nan), True
+        return core.silhouettes(self.matrix, self.fit.labels, self.k, self.dataset.weights, self.plan.seed)
+
+    @property
+    def silhouettes(self) -> Floats:
+        """(m,) NaN if there is one cluster."""
+        return self._silhouettes[0]
+
+    @property
+    def silhouette_exact(self) -> bool:
+        return self._silhouettes[1]
+
+    @cached_property
+    def cluster_silhouettes(self) -> Floats:
+        return self.groups.sums(self.silhouettes[self.groups.rows]) / self.groups.totals
+
+    @property
+    def silhouette_over_rows(self) -> float:
+        return float(self.groups.shares @ self.cluster_silhouettes)
+
+    @property
+    def silhouette_over_clusters(self) -> float:
+        return float(self.cluster_silhouettes.mean())
+
+    @cached_property
+    def survey(self) -> "Survey":
+        from kmeans_xl.analysis.choice import survey
+
+        return self.choice or survey(self.matrix, self.dataset.weights, None, self.plan, fitted=self.fit)
+
+    @property
+    def clear_groups(self) -> bool:
+        return bool(self.survey.clear_groups)
+
+    @cached_property
+    def stability(self) -> "Stability":
+        from kmeans_xl.analysis.stability import stability
+
+        return stability(self.matrix, self.dataset.weights, self.fit, self.plan)
+
+    # In the user's units
+
+    @cached_property
+    def seam(self) -> float:
+        """With geo, the longitude at which the globe is cut open."""
+        return places.seam_of(self.dataset.values[self.groups.rows, 1])
+
+    def flattened(self, values: Floats) -> Floats:
+        """These numeric columns, with longitudes that run on across the date line."""
+        if not self.space.geo:
+            return values
+        return np.column_stack([values[:, 0], places.unwrap(values[:, 1], self.seam)])
+
+    @property
+    def values(self) -> Floats:
+        """(m, p) the numeric columns, flattened."""
+        self._check_unchanged()
+        return self.flattened(self.dataset.values)
+
+    @cached_property
+    def statistics(self) -> ColumnStatistics:
+        return measures.column_statistics(self.values, self.groups)
+
+    @cached_property
+    def deviations(self) -> Floats:
+        """(p,) with the divisor n - 1."""
+        divisor = float(self.groups.totals.sum()) - self.weight_of_one
+        return measures.ratio(self.statistics.total, math.sqrt(max(divisor, 0)))
+
+    @cached_property
+    def category_shares(self) -> list[Floats]:
+        """For each text column, (k, categories): the share of each cluster that is in each category."""
+        groups, found = self.groups, []
+        for coding, cells in zip(self.space.codings, self.dataset.categories.T, strict=True):
+            levels = len(coding.levels)
+            pairs = groups.labels * levels + coding.codes(cells[groups.rows])
+            counts = np.bincount(pairs, groups.weights, minlength=self.k * levels).reshape(self.k, levels)
+            found.append(counts / groups.totals[:, None])
+        return found
+
+    @cached_property
+    def centroid_values(self) -> Floats:
+        """(k, p) the numeric columns of the centroids."""
+        if self.space.is_plain:
+            return self.fit.centres
+        if self.fit.medoids is not None:
+            return self.dataset.values[self.fit.medoids]
+        # Scaling back would turn a mean of 0 into 1e-17.
+        return self.space.values_at(self.fit.centres) if self.space.geo else self.statistics.cluster_means
+
+    def frame_at(self, points: Floats, values: Floats | None = None) -> pd.DataFrame:
+        """One point of the space per cluster, in the user's units and column names."""
+        values = self.space.values_at(points) if values is None else values
+        frame = pd.DataFrame(values, self.cluster_index, list(self.space.numeric), copy=True)
+        categories = pd.DataFrame(self.space.categories_at(points), frame.index)
+        return pd.concat([frame, categories], axis=1) if self.space.codings else frame
+
+    @property
+    def centroids(self) -> pd.DataFrame:
+        return self.frame_at(self.fit.centres, self.centroid_values)
+
+    @property
+    def overall(self) -> pd.Series:
+        """The centroid of all rows."""
+        values = self.space.values_at(self.middle[None])[0] if self.space.geo else self.statistics.mean
+        commonest = [coding.levels[coding.shares.argmax()] for coding in self.space.codings]
+        return pd.Series([*values.tolist(), *commonest], list(self.columns), name="All")
+
+    @cached_property
+    def far(self) -> NDArray[np.bool_]:
+        """(m,) the far rows that were kept."""
+        self._check_unchanged()
+        if self.options.outliers == "drop":
+            return np.zeros(len(self.fit.labels), dtype=bool)
+        return find_far(self.dataset, geo=self.space.geo)

@@ -1,0 +1,85 @@
+"""The eager part of an analysis: select, scale, fit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kmeans_xl import core
+from kmeans_xl.analysis.numbering import number_in_users_units
+from kmeans_xl.analysis.preparing import prepare
+from kmeans_xl.analysis.record import Analysis
+from kmeans_xl.analysis.sphere import settle_on_surface
+from kmeans_xl.core.types import Floats, Plan, SingularError
+from kmeans_xl.errors import InputError
+from kmeans_xl.options import Options
+from kmeans_xl.progress import Progress, silent
+from kmeans_xl.table import Dataset, Table, places
+from kmeans_xl.table.space import Space
+from kmeans_xl.table.wording import counted, named, quoted
+
+
+def run(table: Table, options: Options, progress: Progress = silent) -> Analysis:
+    """Cluster the table. Everything beyond the fit is computed when it is first asked for."""
+    dataset, space, notes = prepare(table, options)
+    matrix = space.matrix(dataset.values, dataset.categories)
+    plan = _plan(options, dataset, space)
+    survey = None
+    try:
+        if isinstance(options.k, int):
+            fit = core.fit(matrix, options.k, dataset.weights, plan, progress)
+        else:
+            from kmeans_xl.analysis.choice import choose
+
+            ks = options.k if isinstance(options.k, range) else None
+            survey, fit = choose(matrix, dataset.weights, ks, plan, progress)
+    except SingularError as error:
+        raise InputError(_why_singular(error.columns, dataset, options.criterion)) from None
+    if space.geo:
+        fit = settle_on_surface(matrix, dataset.weights, fit, plan)
+    if not space.is_plain and isinstance(plan.init, str) and plan.init != "first":
+        fit = number_in_users_units(fit, dataset.weights, space)
+    return Analysis(options, dataset, space, matrix, plan, fit, survey, notes)
+
+
+def _plan(options: Options, dataset: Dataset, space: Space) -> Plan:
+    plan = Plan(**{name: getattr(options, name) for name in Plan.__dataclass_fields__})
+    if isinstance(options.init, str):
+        return plan
+    return replace(plan, init=space.matrix(_given_centres(options.init, dataset, space)))
+
+
+def _given_centres(centres: Floats, dataset: Dataset, space: Space) -> Floats:
+    """One number per clustered numeric column; or one per column of the table, of which those are taken."""
+    names = list(dataset.table.names)
+    if not space.numeric:
+        raise InputError("Starting centres are numbers, and only text columns are clustered. Choose another init.")
+    if centres.shape[1] == len(names) != len(space.numeric):
+        centres = centres[:, [names.index(name) for name in space.numeric]]
+    if centres.shape[1] != len(space.numeric):
+        raise InputError(
+            f"Each starting centre has {counted(centres.shape[1], 'number')}, but needs {len(space.numeric):,}: "
+            f"one for each of {named(space.numeric)}, in that order."
+        )
+    if space.geo and (wrong := places.impossible(centres).any(axis=1)).any():
+        raise InputError(
+            f"Starting centre {np.argmax(wrong) + 1} is not on the globe. Give its latitude, then its longitude."
+        )
+    return centres
+
+
+def _why_singular(positions: tuple[int, ...], dataset: Dataset, criterion: str) -> str:
+    names = [dataset.numeric[position] for position in positions]
+    opening = f"The {criterion} criterion cannot be used, because the within-cluster matrix W is singular:"
+    if not names:
+        return (
+            f"{opening} it needs at least as many distinct rows as columns ({len(dataset.numeric):,}) plus "
+            "clusters. Use fewer columns, a smaller k, or the trace criterion."
+        )
+    if len(names) == 1:
+        return (
+            f"{opening} {quoted(names[0])} does not vary within the clusters. Exclude it, or use the trace criterion."
+        )
+    return (
+        f"{opening} {named(names)} are linearly dependent, so that one follows from the others. "
+        "Exclude one of them, or use the trace criterion."
+    )

@@ -1,0 +1,158 @@
+"""What it takes to put new rows into the clusters of an earlier run."""
+
+import os
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from kmeans_xl import core
+from kmeans_xl.analysis import measures
+from kmeans_xl.analysis.per_row import Remark, row_notes, spread_labels, spread_values
+from kmeans_xl.analysis.preparing import name_rows
+from kmeans_xl.atomic import write_atomically
+from kmeans_xl.core.types import Floats, Ints
+from kmeans_xl.errors import InputError
+from kmeans_xl.table import Dataset, Table, as_table, places, select_known
+from kmeans_xl.table.categories import UNSEEN
+from kmeans_xl.table.space import Space
+from kmeans_xl.table.wording import counted, named, quoted
+
+# A row is far from a cluster at this many times the distance of the cluster's farthest member.
+_FAR = 1.5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """The columns, scaling, category coding, criterion and centroids of a clustering.
+
+    Get one from `Result.model` or `kmeans_xl.load`. Only `columns`, `k`, `predict` and `save` are public.
+    """
+
+    space: Space
+    criterion: str
+    centres: Floats  # (k, d) in the space
+    metric: Floats | None  # (d, d) under determinant and wilks: the nearest centre is that of x @ metric
+    reach: Floats  # (k,) how far each cluster extends from its centre
+    fill: Floats | None  # (p,) what a blank stands for; None leaves its row out
+    size_limits: tuple[int | None, int | None]
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns that new rows must have."""
+        return [*self.space.numeric, *self.space.categorical]
+
+    @property
+    def k(self) -> int:
+        return len(self.centres)
+
+    @property
+    def centroids(self) -> Floats:
+        """(k, p) the numeric columns of the centres, in the user's units."""
+        return self.space.values_at(self.centres).copy()
+
+    def predict(self, data: Any) -> pd.Series:
+        """The cluster of each row of `data`, from 1, and missing where a row cannot be placed.
+
+        Columns match by name, in any order. `attrs["notes"]` of the labels says which rows had a blank or an
+        unseen category, or lie far from every cluster. Size limits are not enforced.
+        """
+        assignment = assign(self, as_table(data))
+        labels = assignment.labels
+        labels.attrs["notes"] = list(assignment.notes)
+        return labels
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model as JSON, which `kmeans_xl.load` reads. A file of that name is replaced."""
+        from kmeans_xl.analysis.model_file import model_to_text
+
+        write_atomically(path, model_to_text(self, indent=1).encode(), overwrite=True)
+
+    def __repr__(self) -> str:
+        return f"<Model: {counted(self.k, 'cluster')} in {named(self.columns)}>"
+
+
+@dataclass(frozen=True, eq=False)
+class Assignment:
+    """New rows in a model's clusters. Each Series has one entry per input row."""
+
+    model: Model
+    dataset: Dataset
+    nearest: Ints  # (m,) from 0
+    lengths: Floats  # (m,) to that centroid
+    remarks: tuple[Remark, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def labels(self) -> pd.Series:
+        return spread_labels(self.dataset, self.nearest)
+
+    @property
+    def distances(self) -> pd.Series:
+        return pd.Series(spread_values(self.dataset, self.lengths), self.dataset.table.index, name="distance")
+
+    @cached_property
+    def row_notes(self) -> pd.Series:
+        return pd.Series(row_notes(self.dataset, self.remarks), self.dataset.table.index, name="note")
+
+    @property
+    def headline(self) -> str:
+        return f"{counted(len(self.nearest), 'row')} assigned to {counted(self.model.k, 'cluster')}"
+
+
+def assign(model: Model, table: Table) -> Assignment:
+    """Give each row of the table the cluster whose centroid is nearest by the model's criterion."""
+    space = model.space
+    dataset = select_known(table, space.numeric, space.categorical, model.fill)
+    if space.geo:
+        dataset = places.without_impossible(dataset, places.impossible_cells(dataset))
+    matrix = space.matrix(dataset.values, dataset.categories)
+    nearest = _nearest(model, matrix)
+    distances = space.as_distances(measures.distances_to(matrix, model.centres, nearest))
+    remarks, notes = _unseen_categories(space, dataset)
+    far = _far_from_all(model, matrix, distances > _FAR * model.reach[nearest])
+    if far.any():
+        remarks.append((far, "Far from every cluster"))
+        notes.append(f"Far from every cluster, but given the nearest: {name_rows(dataset, far)}.")
+    if model.size_limits != (None, None):
+        notes.append("The model's size limits are not enforced on new rows: each joins its nearest cluster.")
+    notes = [*dataset.warnings, *dataset.notes, *notes]
+    return Assignment(model, dataset, nearest, distances, tuple(remarks), tuple(notes))
+
+
+def _nearest(model: Model, matrix: Floats) -> Ints:
+    centres = model.centres
+    if not len(matrix):
+        return np.empty(0, dtype=np.intp)
+    if model.metric is not None:
+        # Centred first: the metric would blow a large offset's rounding up.
+        with np.errstate(over="ignore", invalid="ignore"):
+            matrix, centres = (matrix - centres[0]) @ model.metric, (centres - centres[0]) @ model.metric
+        if not (np.isfinite(matrix).all() and np.isfinite(centres).all()):
+            raise InputError("Some values are too large for this model. Check that the units are the model's.")
+    return core.nearest(matrix, centres)[0]
+
+
+def _far_from_all(model: Model, matrix: Floats, far_from_own: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    far = far_from_own.copy()
+    for cluster in range(model.k):
+        rows = matrix[far]
+        lengths = measures.distances_to(rows, model.centres, np.full(len(rows), cluster))
+        far[far] = model.space.as_distances(lengths) > _FAR * model.reach[cluster]
+    return far
+
+
+def _unseen_categories(space: Space, dataset: Dataset) -> tuple[list[Remark], list[str]]:
+    remarks, notes = [], []
+    for coding, cells in zip(space.codings, dataset.categories.T, strict=True):
+        unseen = coding.codes(cells) == UNSEEN
+        if unseen.any():
+            remarks.append((unseen, f"Unseen category in {quoted(coding.name)}"))
+            notes.append(
+                f"The model has not seen {named(pd.unique(cells[unseen]), 5)} in column {quoted(coding.name)}. "
+                f"The column counted as average in {name_rows(dataset, unseen)}."
+            )
+    return remarks, notes

@@ -1,0 +1,170 @@
+"""A model as versioned JSON, described in docs/model-format.md. Nothing in a loaded file is trusted."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kmeans_xl.analysis.model import Model
+from kmeans_xl.analysis.preparing import MATRIX_CRITERIA
+from kmeans_xl.core.types import Floats
+from kmeans_xl.errors import InputError
+from kmeans_xl.limits import MAX_COLUMNS, MAX_K, MAX_MODEL_BYTES
+from kmeans_xl.options import CHOICES
+from kmeans_xl.table.categories import Coding
+from kmeans_xl.table.places import EARTH_RADIUS_KM
+from kmeans_xl.table.space import Space
+
+FORMAT = "kmeans_xl model"
+VERSION = 1
+_REMEDY = "Save the model again, with --save-model or model.save."
+
+
+class _DamageError(Exception):
+    """What is wrong with a field."""
+
+
+def model_to_text(model: Model, indent: int | None = None) -> str:
+    """ASCII JSON, from which `model_from_text` restores every number to the last bit."""
+    space = model.space
+    fields = {
+        "format": FORMAT,
+        "version": VERSION,
+        "criterion": model.criterion,
+        "geo": space.geo,
+        "numeric": space.numeric,
+        "offsets": space.offsets.tolist(),
+        "divisors": space.divisors.tolist(),
+        "fill": None if model.fill is None else model.fill.tolist(),
+        "categorical": [
+            {"name": c.name, "levels": c.levels, "shares": c.shares.tolist(), "weight": c.weight} for c in space.codings
+        ],
+        "centres": model.centres.tolist(),
+        "metric": None if model.metric is None else model.metric.tolist(),
+        "reach": np.nan_to_num(model.reach).tolist(),
+        "min_size": model.size_limits[0],
+        "max_size": model.size_limits[1],
+    }
+    return json.dumps(fields, indent=indent, separators=None if indent else (",", ":"), allow_nan=False)
+
+
+def load(path: str | os.PathLike[str]) -> Model:
+    """Read a model that `Model.save` or `--save-model` wrote.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is not a model, is damaged, or comes from a newer version.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"load takes the name of a model's file, not a {type(path).__name__}.")
+    try:
+        with Path(path).open("rb") as file:
+            if os.fstat(file.fileno()).st_size > MAX_MODEL_BYTES:
+                raise InputError(f"{path} is over {MAX_MODEL_BYTES:,} bytes, too large for a model. Check the name.")
+            content = file.read()
+    except OSError as error:
+        raise InputError(f"The model {path} could not be read: {error.strerror}. Check the name.") from error
+    return model_from_text(content, str(path))
+
+
+def model_from_text(text: str | bytes, source: str = "The stored model") -> Model:
+    try:
+        fields = json.loads(text)
+    except (ValueError, RecursionError):
+        fields = None
+    if not isinstance(fields, dict) or fields.get("format") != FORMAT:
+        raise InputError(f"{source} is not a kmeans_xl model, or is incomplete. {_REMEDY}")
+    version = fields.get("version")
+    if type(version) is int and version > VERSION:
+        raise InputError(
+            f"{source} has format version {version}, and this kmeans_xl reads up to {VERSION}. Upgrade kmeans_xl."
+        )
+    try:
+        _require(type(version) is int and version == VERSION, "version", f"be {VERSION}")
+        return _model(fields)
+    except _DamageError as damage:
+        raise InputError(f"{source} is damaged: {damage}. {_REMEDY}") from None
+
+
+def _model(fields: dict[str, Any]) -> Model:
+    space, criterion = _space(fields), _field(fields, "criterion")
+    _require(criterion in CHOICES["criterion"], "criterion", f"be one of {', '.join(CHOICES['criterion'])}")
+    listed = _field(fields, "centres")
+    _require(isinstance(listed, list) and 1 <= len(listed) <= MAX_K, "centres", f"list 1 to {MAX_K:,} centres")
+    centres = _numbers(fields, "centres", len(listed), space.width)
+    if space.geo:
+        on_surface = np.abs(centres).max() < 2 * EARTH_RADIUS_KM and np.allclose(
+            np.linalg.norm(centres, axis=1), EARTH_RADIUS_KM
+        )
+        _require(bool(on_surface), "centres", "lie on the globe")
+    metric = None
+    if criterion in MATRIX_CRITERIA:
+        metric = _numbers(fields, "metric", space.width, space.width)
+    else:
+        _require(_field(fields, "metric") is None, "metric", f"be null under the {criterion} criterion")
+    reach = _numbers(fields, "reach", len(centres))
+    _require(bool((reach >= 0).all()), "reach", "not be negative")
+    fill = None if _field(fields, "fill") is None else _numbers(fields, "fill", len(space.numeric))
+    return Model(space, criterion, centres, metric, reach, fill, (_size(fields, "min_size"), _size(fields, "max_size")))
+
+
+def _space(fields: dict[str, Any]) -> Space:
+    numeric, geo, categorical = _names(fields, "numeric"), _field(fields, "geo"), _field(fields, "categorical")
+    _require(isinstance(categorical, list), "categorical", "be a list")
+    codings = tuple(_coding(entry) for entry in categorical)
+    names = [*numeric, *(coding.name for coding in codings)]
+    _require(1 <= len(names) <= MAX_COLUMNS, "numeric", f"name, with categorical, 1 to {MAX_COLUMNS:,} columns")
+    _require(len(set(names)) == len(names), "categorical", "not repeat a column")
+    _require(isinstance(geo, bool), "geo", "be true or false")
+    _require(not geo or len(numeric) == len(names) == 2, "geo", "go with two numeric columns and no others")
+    divisors = _numbers(fields, "divisors", len(numeric))
+    _require(bool((divisors > 0).all()), "divisors", "be above 0")
+    return Space(numeric, _numbers(fields, "offsets", len(numeric)), divisors, codings, geo)
+
+
+def _coding(entry: Any) -> Coding:
+    _require(isinstance(entry, dict), "categorical", "list one object per text column")
+    name, levels = _field(entry, "name"), _names(entry, "levels")
+    _require(isinstance(name, str), "name", "be text")
+    shares, weight = _numbers(entry, "shares", len(levels)), float(_numbers(entry, "weight"))
+    proper = bool(((shares > 0) & (shares <= 1)).all()) and abs(shares.sum() - 1) < 1e-6
+    _require(proper, "shares", "be above 0 and add up to 1")
+    _require(0 < weight / float(shares.min()) < np.inf, "weight", "be above 0, and of ordinary size")
+    return Coding(name, levels, shares, weight)
+
+
+def _field(fields: dict[str, Any], name: str) -> Any:
+    _require(name in fields, name, "be there")
+    return fields[name]
+
+
+def _names(fields: dict[str, Any], name: str) -> tuple[str, ...]:
+    names = _field(fields, name)
+    _require(isinstance(names, list) and all(isinstance(each, str) for each in names), name, "be a list of texts")
+    _require(len(set(names)) == len(names), name, "not repeat a name")
+    return tuple(names)
+
+
+def _numbers(fields: dict[str, Any], name: str, *shape: int) -> Floats:
+    def fits(value: Any, shape: tuple[int, ...]) -> bool:
+        if not shape:
+            return type(value) in (int, float) and abs(value) <= float(np.finfo(np.float64).max)
+        return isinstance(value, list) and len(value) == shape[0] and all(fits(v, shape[1:]) for v in value)
+
+    wanted = f"hold {' by '.join(map(str, shape))} finite numbers" if shape else "be a finite number"
+    _require(fits(_field(fields, name), shape), name, wanted)
+    return np.array(fields[name], dtype=np.float64)
+
+
+def _size(fields: dict[str, Any], name: str) -> int | None:
+    size: int | None = _field(fields, name)
+    _require(size is None or (type(size) is int and size >= 0), name, "be a whole number or null")
+    return size
+
+
+def _require(holds: bool, name: str, duty: str) -> None:
+    if not holds:
+        raise _DamageError(f'"{name}" must {duty}')

@@ -1,0 +1,162 @@
+"""From a table to the rows that are clustered and the space that they are clustered in."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kmeans_xl.errors import InputError
+from kmeans_xl.options import Options
+from kmeans_xl.table import Dataset, Table, places, select
+from kmeans_xl.table.outliers import far_rows
+from kmeans_xl.table.scaling import Distribution, as_counts
+from kmeans_xl.table.space import Space, build_space, globe
+from kmeans_xl.table.wording import counted, listed, named, quoted
+
+MATRIX_CRITERIA = ("determinant", "wilks")
+# Lazy tables read the values later, so a small table is copied in case the caller changes it meanwhile.
+_MOST_CELLS_COPIED = 100_000
+
+
+class Prepared(NamedTuple):
+    dataset: Dataset
+    space: Space
+    notes: tuple[str, ...]
+
+
+def prepare(table: Table, options: Options) -> Prepared:
+    if options.geo:
+        return _prepare_places(table, options)
+    weights = {table.names[table.find(name)]: w for name, w in (options.column_weights or {}).items()}
+    dataset = _select_weighted(table, options, weights)
+    if dataset.categorical and options.criterion in MATRIX_CRITERIA:
+        raise InputError(
+            f"The {options.criterion} criterion cannot use the categories of {named(dataset.categorical)}: "
+            "any cluster made of one category makes W singular. Use trace or median, or exclude these columns."
+        )
+    if options.outliers == "drop":
+        dataset = _refilled(_without_far_rows(dataset, geo=False))
+    if dataset.values.size <= _MOST_CELLS_COPIED:
+        dataset = replace(dataset, values=dataset.values.copy())
+    space, notes = build_space(dataset, options.scale, weights)
+    return Prepared(dataset, space, (*notes, *_weight_notes(dataset, weights)))
+
+
+def find_far(dataset: Dataset, *, geo: bool) -> NDArray[np.bool_]:
+    """(m,) mask of the used rows that lie far from the rest."""
+    counts = as_counts(dataset.weights)
+    if geo:
+        return far_rows(places.to_points(dataset.values), counts, same_units=True)
+    values = dataset.values
+    if dataset.filled is not None and dataset.filled.any():
+        # A mean that a far row has pulled away must not make the filled rows look far too.
+        values = np.where(dataset.filled, [found.quantile(0.5) for found in _observed(dataset)], values)
+    return far_rows(values, counts)
+
+
+def name_rows(dataset: Dataset, mask: NDArray[np.bool_], most: int = 5) -> str:
+    """The first few of these used rows, each by its place and its label."""
+    positions = dataset.used[mask]
+    return listed((_row(dataset, position) for position in positions[:most].tolist()), len(positions), most)
+
+
+def _row(dataset: Dataset, position: int) -> str:
+    place = dataset.place(position)
+    label = dataset.row_names[position] if dataset.label_column is not None else ""
+    return f"{place} ({quoted(label, 24)})" if label.strip() else place
+
+
+def _select_weighted(table: Table, options: Options, weights: dict[str, float]) -> Dataset:
+    """Select as if the columns of weight 0 were not there, so that their blanks cost no rows."""
+    ignored = tuple(name for name, weight in weights.items() if weight == 0)
+    columns = options.columns
+    if ignored and columns:
+        columns = tuple(name for name in columns if table.names[table.find(name)] not in ignored)
+        if not columns:
+            raise InputError("Every chosen column has a weight of 0. Give one of them a weight above 0.")
+    return select(table, replace(options, columns=columns, exclude=options.exclude + ignored))
+
+
+def _weight_notes(dataset: Dataset, weights: dict[str, float]) -> list[str]:
+    used = dataset.numeric + dataset.categorical
+    applied = [f"{quoted(name)} {weight:g}" for name, weight in weights.items() if name in used]
+    zero = [name for name, weight in weights.items() if weight == 0]
+    idle = [name for name, weight in weights.items() if weight and name not in used]
+    notes = []
+    if applied:
+        shown = listed(applied, len(applied), 12)
+        notes.append(f"Column weights: {shown}. A column of weight 2 counts as if it stood there twice.")
+    if zero:
+        notes.append(f"Left out for a column weight of 0: {named(zero)}.")
+    if idle:
+        notes.append(f"A column weight has no effect on a column that is not clustered: {named(idle)}.")
+    return notes
+
+
+def _without_far_rows(dataset: Dataset, *, geo: bool) -> Dataset:
+    far = find_far(dataset, geo=geo)
+    if not far.any():
+        return replace(dataset, notes=(*dataset.notes, "No row lies far enough out to be dropped as an outlier."))
+    note = f"Left out {counted(int(far.sum()), 'outlier')}, far from the rest: {name_rows(dataset, far, 20)}."
+    return dataset.without(far, "Outlier: far from the other rows", note)
+
+
+def _observed(dataset: Dataset) -> list[Distribution]:
+    """Each numeric column without its filled cells, or with them if it has no others."""
+    counts = np.ones(len(dataset.used)) if dataset.weights is None else dataset.weights
+    filled = np.zeros(dataset.values.shape, dtype=bool) if dataset.filled is None else dataset.filled
+    own = (counts * ~blank for blank in filled.T)
+    return [
+        Distribution.of(column, kept if kept.any() else counts)
+        for column, kept in zip(dataset.values.T, own, strict=True)
+    ]
+
+
+def _refilled(dataset: Dataset) -> Dataset:
+    """Fill the blanks anew, with means that the dropped outliers have no part in."""
+    if dataset.filled is None or not dataset.filled.any():
+        return dataset
+    means = [found.mean() for found in _observed(dataset)]
+    return replace(dataset, values=np.where(dataset.filled, means, dataset.values))
+
+
+def _prepare_places(table: Table, options: Options) -> Prepared:
+    pair = _coordinates(table, options)
+    missing = "drop" if options.missing == "mean" else options.missing
+    dataset = select(table, replace(options, geo=pair, columns=None, categories="ignore", missing=missing))
+    faults = places.impossible_cells(dataset)
+    places.refuse_if_mostly_impossible(faults, len(dataset.used), strict=options.missing == "error")
+    dataset = places.without_impossible(dataset, faults)
+    if options.outliers == "drop":
+        dataset = _without_far_rows(dataset, geo=True)
+    notes = [f"{named(pair)} were clustered as places on the globe. Distances are in km."]
+    notes += [
+        f"With geo, {what}."
+        for what, asked in (
+            ("nothing is scaled", options.scale != "none"),
+            ("column weights do not apply", options.column_weights),
+            ("text columns are not clustered", options.categories == "include"),
+            ("a row that lacks a coordinate is left out, not filled in", options.missing == "mean"),
+        )
+        if asked
+    ]
+    return Prepared(replace(dataset, values=dataset.values.copy()), globe(*pair), tuple(notes))
+
+
+def _coordinates(table: Table, options: Options) -> tuple[str, str]:
+    if options.criterion in MATRIX_CRITERIA:
+        raise InputError(f"The {options.criterion} criterion has no distances in km. With geo, use trace or median.")
+    chosen = [table.names[table.find(name)] for name in options.columns or ()]
+    if isinstance(options.geo, tuple):
+        latitude, longitude = (table.names[table.find(name)] for name in options.geo)
+    else:
+        excluded = {table.names[table.find(name)] for name in options.exclude}
+        latitude, longitude = places.find_coordinates([n for n in chosen or table.names if n not in excluded])
+    if latitude == longitude:
+        raise InputError(f"geo names {quoted(latitude)} twice. Name the latitude, then the longitude.")
+    if others := [name for name in chosen if name not in (latitude, longitude)]:
+        raise InputError(
+            f"With geo, rows are clustered by their place alone. Take {named(others)} out of columns, or turn geo off."
+        )
+    return latitude, longitude

@@ -1,0 +1,99 @@
+"""The rows, the centroids and their tracks in two dimensions, for the charts."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from kmeans_xl.analysis import measures
+from kmeans_xl.analysis.clustering import Clustering
+from kmeans_xl.analysis.descriptions import percent
+from kmeans_xl.core.types import Floats
+from kmeans_xl.table.scaling import magnitude
+
+_WIDEST_DECOMPOSED = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """`kind` says what the axes are.
+
+    strip: the one column, and the cluster's number. columns: the two columns, in the user's units.
+    map: longitude, running on past 180 at the date line, and latitude. components: the first two
+    principal components of the clustered space.
+    """
+
+    kind: Literal["strip", "columns", "map", "components"]
+    points: Floats  # (m, 2) every used row
+    centres: Floats  # (k, 2)
+    tracks: Floats  # (steps + 1, k, 2) from the start to the end
+    titles: tuple[str, str]
+    aspect: float | None = None  # on a map, the length of a degree of x over that of a degree of y
+
+
+def project(found: Clustering) -> Projection:
+    space, numbers = found.space, np.arange(1.0, found.k + 1)
+    if space.codings or len(space.numeric) > 2:
+        flatten, titles = _components(found)
+        points, centres = flatten(found.matrix), flatten(found.fit.centres)
+        return Projection("components", points, centres, _tracks(found, flatten), titles)
+    centres = found.flattened(found.centroid_values)
+    tracks = _tracks(found, lambda points: found.flattened(space.values_at(points)))
+    if len(space.numeric) == 1:
+        return Projection(
+            "strip",
+            np.column_stack([found.values, found.fit.labels + 1.0]),
+            np.column_stack([centres, numbers]),
+            np.dstack([tracks, np.broadcast_to(numbers, tracks.shape[:2])]),
+            (space.numeric[0], "Cluster"),
+        )
+    first, second = space.numeric
+    if not space.geo:
+        return Projection("columns", found.values, centres, tracks, (first, second))
+    aspect = max(math.cos(math.radians(found.statistics.mean[0])), 0.01)
+    return Projection("map", found.values[:, ::-1], centres[:, ::-1], tracks[..., ::-1], (second, first), aspect)
+
+
+def _tracks(found: Clustering, flatten: Callable[[Floats], Floats]) -> Floats:
+    return np.array([flatten(centres) for centres in (found.fit.start, *(s.centres for s in found.fit.steps))])
+
+
+def _components(found: Clustering) -> tuple[Callable[[Floats], Floats], tuple[str, str]]:
+    """Far rows have no say in the axes: one of them could claim the first for itself."""
+    weights = np.ones(len(found.far)) if found.dataset.weights is None else found.dataset.weights
+    kept = (weights > 0) & ~found.far
+    rows, shares = found.matrix[kept], weights[kept] / weights[kept].sum()
+    middle = shares @ rows
+    rows -= middle
+    rows /= magnitude(max(-rows.min(), rows.max()))
+    rows *= np.sqrt(shares)[:, None]
+    axes = _leading_axes(rows)
+    explained = measures.ratio(np.square(rows @ axes).sum(axis=0), float(np.einsum("ij,ij->", rows, rows)))
+    first, second = (
+        f"Component {number} ({percent(round(share, 9))} of the variation)"
+        for number, share in enumerate(explained.tolist(), 1)
+    )
+
+    def flatten(points: Floats) -> Floats:
+        with np.errstate(over="ignore", invalid="ignore"):
+            return np.vstack([(points[block] - middle) @ axes for block in measures.row_blocks(points)])
+
+    return flatten, (first, second)
+
+
+def _leading_axes(rows: Floats) -> Floats:
+    """(d, 2), each axis turned so that its largest entry is positive."""
+    width = rows.shape[1]
+    if width <= _WIDEST_DECOMPOSED:
+        axes = np.linalg.eigh(rows.T @ rows)[1]
+    else:
+        # Subspace iteration finds the leading axes without a d x d matrix.
+        basis = np.random.default_rng(0).standard_normal((width, 12))
+        for _ in range(10):
+            basis = np.linalg.qr(rows.T @ (rows @ basis))[0]
+        scores = rows @ basis
+        axes = basis @ np.linalg.eigh(scores.T @ scores)[1]
+    axes = np.column_stack([axes[:, -1], axes[:, -2] if width > 1 else np.zeros(1)])
+    return np.asarray(axes * np.sign(axes[np.abs(axes).round(9).argmax(axis=0), [0, 1]]))

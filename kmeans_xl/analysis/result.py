@@ -1,0 +1,138 @@
+"""What `cluster` and `analyze` return."""
+
+import html
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from kmeans_xl.analysis.model import Model
+from kmeans_xl.analysis.record import Analysis
+
+_MOST_CLUSTERS = 30
+_MOST_COLUMNS = 12
+
+
+class Result:
+    """A finished clustering. Every Series, DataFrame and list that it hands out is the caller's own copy."""
+
+    __slots__ = ("_analysis", "_extra_notes", "_output", "_sheet")
+
+    def __init__(
+        self,
+        analysis: Analysis,
+        sheet: str | None = None,
+        output: Path | None = None,
+        extra_notes: Iterable[str] = (),
+    ) -> None:
+        self._analysis = analysis
+        self._sheet = sheet
+        self._output = output
+        self._extra_notes = tuple(extra_notes)
+
+    @property
+    def k(self) -> int:
+        """The number of clusters."""
+        return self._analysis.k
+
+    @property
+    def sse(self) -> float:
+        """The weighted within-cluster sum of squares, in the space that was clustered."""
+        return float(self._analysis.fit.sse)
+
+    @property
+    def criterion_value(self) -> float:
+        """The value of the criterion that was minimised. W and T have no divisor."""
+        return float(self._analysis.fit.value)
+
+    @property
+    def labels(self) -> pd.Series:
+        """The cluster of each input row, from 1, in input order; missing where the row was left out."""
+        return self._analysis.labels
+
+    @property
+    def centroids(self) -> pd.DataFrame:
+        """One row per cluster, in the user's units. A text column holds its commonest category."""
+        return self._analysis.centroids
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns that were clustered."""
+        return list(self._analysis.columns)
+
+    @property
+    def label_column(self) -> str | None:
+        """The column that names the rows."""
+        return self._analysis.dataset.label_column
+
+    @property
+    def row_names(self) -> list[str]:
+        """The name of each input row."""
+        return list(self._analysis.dataset.row_names)
+
+    @property
+    def notes(self) -> list[str]:
+        """Plain sentences: first the warnings, then what was left out, filled in, sampled or chosen."""
+        return [*self._analysis.warnings, *self._analysis.notes, *self._extra_notes]
+
+    @property
+    def clear_groups(self) -> bool:
+        """Whether the data shows real groups."""
+        return self._analysis.clear_groups
+
+    @property
+    def tables(self) -> Mapping[str, pd.DataFrame]:
+        """The statistical tables by name, each computed when first asked for. See docs/methods.md."""
+        return self._analysis.tables
+
+    @property
+    def model(self) -> Model:
+        """What it takes to assign new rows, now or after `model.save(path)`."""
+        return self._analysis.model
+
+    @property
+    def sheet(self) -> str | None:
+        """The name of the report's sheet, if one was written."""
+        return self._sheet
+
+    @property
+    def output(self) -> Path | None:
+        """The workbook that was written, if any."""
+        return self._output
+
+    def predict(self, data: Any) -> pd.Series:
+        """The cluster of each new row. See `Model.predict`."""
+        return self.model.predict(data)
+
+    def __repr__(self) -> str:
+        overview = self._overview().map(lambda cell: _printable(cell) if isinstance(cell, str) else cell)
+        table = overview.rename(columns=_printable).to_string(
+            max_rows=_MOST_CLUSTERS, max_cols=_MOST_COLUMNS, max_colwidth=70, float_format=_shown
+        )
+        notes = [f"- {_printable(note)}" for note in self.notes]
+        return "\n".join([self._analysis.headline, self._analysis.verdict, table, *notes])
+
+    def _repr_html_(self) -> str:
+        table = self._overview().to_html(
+            max_rows=_MOST_CLUSTERS, max_cols=_MOST_COLUMNS, float_format=_shown, escape=True
+        )
+        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
+        # The classes keep a notebook from typesetting what stands between two dollar signs.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><h4>{html.escape(self._analysis.headline)}</h4>'
+            f"<p>{html.escape(self._analysis.verdict)}</p>{table}<ul>{notes}</ul></div>"
+        )
+
+    def _overview(self) -> pd.DataFrame:
+        clusters = self.tables["clusters"]
+        return pd.concat([clusters[["size"]], self.centroids, clusters[["description"]]], axis=1)
+
+
+def _shown(value: float) -> str:
+    return f"{value:.10g}" if 1e5 <= abs(value) < 1e10 else f"{value:.5g}"
+
+
+def _printable(text: str) -> str:
+    """The user's text without the control characters that a terminal would obey."""
+    return "".join(character if character.isprintable() else " " for character in text)

@@ -1,0 +1,57 @@
+"""The tables of a result, by name. docs/methods.md gives every formula."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+import pandas as pd
+
+from kmeans_xl.analysis.clustering import Clustering
+from kmeans_xl.analysis.tables import clusters, rows, search, variables
+
+_BUILDERS: dict[str, Callable[[Clustering], pd.DataFrame]] = {
+    "rows": rows.rows,
+    "clusters": clusters.clusters,
+    "inertia": clusters.inertia,
+    "anova": variables.anova,
+    "k_range": search.k_range,
+    "stability": search.stability,
+    "summary": variables.summary,
+    "correlations": variables.correlations,
+    "repetitions": search.repetitions,
+    "iterations": search.iterations,
+    "initial_centroids": search.initial_centroids,
+    "centroid_distances": clusters.centroid_distances,
+    "central_rows": rows.central_rows,
+    "central_distances": rows.central_distances,
+    "members": rows.members,
+    "profile": variables.profile,
+    "merges": clusters.merges,
+    "categories": variables.categories,
+}
+
+
+class Tables(Mapping[str, pd.DataFrame]):
+    """Builds a table when it is first asked for, and hands out copies."""
+
+    def __init__(self, clustering: Clustering) -> None:
+        self._clustering = clustering
+        self._names = [name for name in _BUILDERS if name != "categories" or clustering.space.codings]
+        self._built: dict[str, pd.DataFrame] = {}
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self:
+            raise KeyError(f"There is no table {name!r}. The tables are {', '.join(self)}.")
+        if name not in self._built:
+            self._built[name] = _BUILDERS[name](self._clustering)
+        return self._built[name].copy()
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __repr__(self) -> str:
+        return f"<Tables: {', '.join(self)}>"

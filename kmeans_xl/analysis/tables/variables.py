@@ -1,0 +1,112 @@
+"""Tables about the user's columns."""
+
+import numpy as np
+import pandas as pd
+
+from kmeans_xl.analysis import measures
+from kmeans_xl.analysis.clustering import Clustering
+from kmeans_xl.analysis.descriptions import category_profile, numeric_profile
+from kmeans_xl.analysis.tables.captions import captioned, space_caption
+from kmeans_xl.core.types import Floats
+from kmeans_xl.table.scaling import magnitude
+
+MOST_CORRELATED = 500
+
+
+def _variables(names: tuple[str, ...] | list[str]) -> pd.Index:
+    return pd.Index(list(names), name="variable")
+
+
+def _date_line_caption(found: Clustering) -> str:
+    crosses = found.space.geo and found.statistics.high[1] > 180
+    return "Longitudes run on past 180 across the date line: 181 is -179." if crosses else ""
+
+
+def summary(found: Clustering) -> pd.DataFrame:
+    statistics, groups, filled = found.statistics, found.groups, found.dataset.filled
+    counts = np.full(len(statistics.mean), found.observations)
+    if filled is not None:
+        counts -= groups.weights @ filled[groups.rows] / found.weight_of_one
+    columns = {
+        "count": _whole_if_possible(counts),
+        "missing": np.array(found.dataset.missing_counts, dtype=np.int64),
+        "min": statistics.low,
+        "max": statistics.high,
+        "mean": statistics.mean,
+        "deviation": found.deviations,
+    }
+    weighted = "" if found.dataset.weights is None else "Each row counts as often as its weight says."
+    return captioned(pd.DataFrame(columns, _variables(found.space.numeric)), weighted, _date_line_caption(found))
+
+
+def _whole_if_possible(counts: Floats) -> pd.api.extensions.ExtensionArray | np.ndarray:
+    whole = counts.round()
+    return whole.astype(np.int64) if np.all((abs(counts - whole) < 1e-9) & (whole < 2**53)) else counts
+
+
+def correlations(found: Clustering) -> pd.DataFrame:
+    statistics, groups = found.statistics, found.groups
+    names = found.space.numeric[:MOST_CORRELATED]
+    part = slice(len(names))
+    units = np.array([magnitude(size) for size in np.maximum(-statistics.low, statistics.high)[part]])
+    values, products = found.values[groups.rows, part], np.zeros((len(names), len(names)))
+    for block in measures.row_blocks(values) if names else ():
+        centred = values[block] / units - statistics.mean[part] / units
+        products += (centred.T * groups.weights[block]) @ centred
+    roots = np.sqrt(products.diagonal())
+    with np.errstate(invalid="ignore", divide="ignore"):
+        matrix = ((products + products.T) / 2 / np.outer(roots, roots)).clip(-1, 1)
+    np.fill_diagonal(matrix, np.where(roots > 0, 1, np.nan))
+    cut = len(names) < len(found.space.numeric)
+    note = f"Only the first {len(names):,} of {len(found.space.numeric):,} columns are shown." if cut else ""
+    return captioned(pd.DataFrame(matrix, _variables(names), list(names)), note)
+
+
+def anova(found: Clustering) -> pd.DataFrame:
+    """One-way analyses in the clustered space. A text column's categories are pooled into one line."""
+    from scipy.special import fdtrc
+
+    between, within, axes = _roots_by_variable(found)
+    df_between, df_within = axes * (found.k - 1), axes * max(found.observations - found.k, 0)
+    with np.errstate(all="ignore"):
+        per_between, per_within = (1 / np.where(df > 0, df, np.nan) for df in (df_between, df_within))
+        f = (between / within) ** 2 * per_between / per_within
+        columns = {
+            "ms_between": between**2 * per_between,
+            "ms_within": within**2 * per_within,
+            "df_between": df_between.astype(np.int64),
+            "df_within": _whole_if_possible(df_within),
+            "F": f,
+            "p": fdtrc(df_between, df_within, f),
+        }
+    frame = pd.DataFrame(columns, _variables(found.columns)).sort_values("F", ascending=False, kind="stable")
+    return captioned(frame, "Mean squares are in degrees²." if found.space.geo else space_caption(found))
+
+
+def _roots_by_variable(found: Clustering) -> tuple[Floats, Floats, Floats]:
+    """Per column: the roots of the sums of squares between and within clusters, and the number of its axes."""
+    scale = found.space.divisors * found.weight_of_one**0.5
+    between, within = list(found.statistics.between / scale), list(found.statistics.within / scale)
+    axes = [1] * len(between)
+    counts = found.groups.totals / found.weight_of_one
+    for coding, shares in zip(found.space.codings, found.category_shares, strict=True):
+        stretch = coding.weight / coding.shares
+        between.append(np.sqrt(counts @ (shares - coding.shares) ** 2 @ stretch))
+        within.append(np.sqrt(counts @ (shares * (1 - shares)).clip(0) @ stretch))
+        axes.append(len(coding.levels) - 1)
+    return np.array(between), np.array(within), np.array(axes, dtype=np.float64)
+
+
+def _category_names(found: Clustering) -> list[str]:
+    return [f"{coding.name} = {level}" for coding in found.space.codings for level in coding.levels]
+
+
+def profile(found: Clustering) -> pd.DataFrame:
+    scores = np.hstack([numeric_profile(found), *category_profile(found)])
+    return pd.DataFrame(scores, found.cluster_index, [*found.space.numeric, *_category_names(found)])
+
+
+def categories(found: Clustering) -> pd.DataFrame:
+    overall = np.concatenate([coding.shares for coding in found.space.codings])
+    shares = np.vstack([np.hstack(found.category_shares), overall]).T
+    return pd.DataFrame(shares, pd.Index(_category_names(found), name="category"), [*found.cluster_index, "All"])

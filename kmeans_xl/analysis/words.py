@@ -1,0 +1,69 @@
+"""The first lines of an answer: what was found, how much it is worth, and what it rests on."""
+
+from kmeans_xl.analysis.clustering import Clustering
+from kmeans_xl.analysis.descriptions import percent
+from kmeans_xl.table.wording import counted
+
+CRITERIA = {
+    "trace": "Trace(W)",
+    "determinant": "Determinant(W)",
+    "wilks": "Wilks' lambda",
+    "median": "Sum of distances",
+}
+_SCALED = {
+    "none": "unscaled",
+    "zscore": "as z-scores",
+    "range": "scaled from 0 to 1",
+    "robust": "scaled by the interquartile range",
+}
+# Kaufman and Rousseeuw's bands of the mean silhouette
+_DISTINCTNESS = (
+    (0.7, "the clusters are well separated"),
+    (0.5, "the clusters are reasonably distinct"),
+    (0.25, "the clusters overlap"),
+    (-1.0, "the clusters overlap heavily"),
+)
+
+
+def headline(found: Clustering) -> str:
+    return f"{counted(found.k, 'cluster')} in {counted(len(found.dataset.used), 'row')}"
+
+
+def verdict(found: Clustering) -> str:
+    if found.k == 1:
+        return f"One cluster holds every row. {_suggestion(found) or 'There are no clear groups in this data.'}"
+    explained = f"They explain {percent(found.inertia.explained)} of the variation."
+    if not found.inertia.within:
+        return f"{explained} Each holds one row, or rows that are all alike."
+    silhouette = round(found.silhouette_over_rows, 2)
+    score = f"Mean silhouette {'' if found.silhouette_exact else 'about '}{silhouette:z.2f}"
+    if not found.clear_groups:
+        return (
+            "There are no clear groups in this data: the clusters are a convenient split, not natural groups. "
+            f"{explained} {score}."
+        )
+    distinctness = next(words for lowest, words in _DISTINCTNESS if silhouette >= lowest)
+    return f"{explained} {score}: {distinctness}. {_suggestion(found)}".rstrip()
+
+
+def _suggestion(found: Clustering) -> str:
+    best = found.survey.best_k
+    return f"The data itself suggests {best} clusters." if found.clear_groups and 1 < best != found.k else ""
+
+
+def basis(found: Clustering) -> str:
+    if found.space.geo:
+        how = "as places on the globe"
+    elif found.space.codings:
+        how = "by FAMD" if found.space.numeric else "by MCA"
+    else:
+        how = _SCALED[found.options.scale]
+    left_out = found.dataset.table.n_rows - len(found.dataset.used)
+    rows = counted(left_out, "row") if left_out else "No rows"
+    return f"Used {counted(len(found.columns), 'column')}, {how}. {rows} left out."
+
+
+def units(found: Clustering) -> str:
+    if found.space.geo:
+        return "km"
+    return "the columns' own units" if found.space.is_plain else "scaled units"

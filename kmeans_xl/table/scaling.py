@@ -1,0 +1,99 @@
+"""Where a column lies and how wide it is, the same to the last bit for any order of the rows."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+def weight_of_one(weights: Floats | None) -> float:
+    """The weight that stands for one observation in a divisor such as n - 1.
+
+    Weights are counts, so this is 1. Weights that add up to less than 2 cannot be counts of two rows
+    or more: they are shares, and their mean stands for one observation.
+    """
+    if weights is None:
+        return 1.0
+    total = float(np.sort(weights).sum())
+    return 1.0 if total >= 2 else total / int(np.count_nonzero(weights))
+
+
+def as_counts(weights: Floats | None) -> Floats | None:
+    """The number of observations that each row stands for."""
+    return None if weights is None else weights / weight_of_one(weights)
+
+
+def totals(codes: NDArray[np.intp], counts: Floats | None, length: int = 0) -> Floats:
+    """The sum of the counts of each code, added in an order that does not depend on the rows' order."""
+    if counts is None:
+        return np.bincount(codes, minlength=length).astype(np.float64)
+    order = np.argsort(counts)
+    return np.bincount(codes[order], counts[order], minlength=length).astype(np.float64)
+
+
+def magnitude(largest: float) -> float:
+    """A power of two near `largest`. Dividing by it is exact, and keeps squares from overflowing."""
+    return math.ldexp(1.0, math.frexp(largest)[1] - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """A column's distinct values, ascending, and how often each occurs.
+
+    Every statistic is taken from this form, in which neither the order of the rows nor the difference
+    between a weight of 2 and a repeated row is left.
+    """
+
+    values: Floats
+    counts: Floats
+
+    @classmethod
+    def of(cls, column: Floats, counts: Floats | None) -> Self:
+        if counts is None:
+            values, repeats = np.unique(column, return_counts=True)
+            return cls(values + 0.0, repeats.astype(np.float64))  # adding 0 turns -0 into 0
+        values, codes = np.unique(column[counts > 0], return_inverse=True)
+        return cls(values + 0.0, totals(codes, counts[counts > 0]))
+
+    def mean(self) -> float:
+        unit = self._unit()
+        values = self.values / unit
+        mean = np.sum(values * (self.counts / self.counts.sum()))
+        return float(np.clip(mean, values[0], values[-1])) * unit
+
+    def deviation(self, lost: int = 1) -> float:
+        """The standard deviation, with the divisor n - `lost`."""
+        if len(self.values) == 1:
+            return 0.0
+        unit = self._unit()
+        squares = (self.values / unit - self.mean() / unit) ** 2
+        return math.sqrt(np.sum(squares * (self.counts / (self.counts.sum() - lost)))) * unit
+
+    def quantile(self, share: float, *, interpolate: bool = True) -> float:
+        """Excel's PERCENTILE.INC of the values repeated by their counts, or the value just below it."""
+        ends = np.cumsum(self.counts)
+        rank = max(ends[-1] - 1, 0) * share
+        ranks = math.floor(rank) + np.array([0.0, 1.0])
+        places = np.searchsorted(ends, ranks, side="right").clip(max=len(ends) - 1)
+        below, above = self.values[places].tolist()
+        part = float(rank % 1) if interpolate and below != above else 0.0
+        return float(below * (1 - part) + above * part)
+
+    def _unit(self) -> float:
+        return magnitude(max(-self.values[0], self.values[-1]))
+
+
+def offset_and_spread(column: Distribution, method: str) -> tuple[float, float]:
+    """What a scaling subtracts and divides by. The spread is 0 if the method finds none."""
+    match method:
+        case "range":
+            low, high = float(column.values[0]), float(column.values[-1])
+            return low, high - low
+        case "robust":
+            return column.quantile(0.5), column.quantile(0.75) - column.quantile(0.25)
+        case _:
+            return column.mean(), column.deviation(lost=0 if method == "famd" else 1)
