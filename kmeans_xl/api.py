@@ -1,0 +1,224 @@
+"""The public functions. They find the table, hand it to the analysis, and put the sheet where it belongs."""
+
+import builtins
+import os
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from kmeans_xl.analysis import Analysis, Model, Result, load, run
+from kmeans_xl.errors import InputError
+from kmeans_xl.options import Options, Reading
+from kmeans_xl.progress import Progress, silent
+from kmeans_xl.table import Table, as_table
+
+__all__ = ["Model", "Result", "analyze", "cluster", "load", "teach"]
+
+FilePath = str | os.PathLike[str]
+Render = Callable[[str], bytes]
+"""Makes a one-sheet workbook, given the sheet's name."""
+
+
+class Written(NamedTuple):
+    """Where a new sheet went."""
+
+    sheet: str
+    output: Path | None  # None in an open workbook
+    notes: tuple[str, ...]
+
+
+class Origin(NamedTuple):
+    """A table, and the way to add a sheet to the place that it came from."""
+
+    table: Table
+    add_sheet: Callable[[Render, str], Written]
+
+
+def cluster(data: Any, k: int | range | str = "auto", *, progress: Progress | None = None, **options: Any) -> Result:
+    """Cluster the rows of a table. Nothing is written, and `data` is not changed.
+
+    Parameters
+    ----------
+    data : DataFrame, Series, array of shape (rows, columns), list of rows, or xlwings Range
+        The numeric columns are used. `Result.notes` says what was left out.
+    k : int, range or "auto"
+        The number of clusters, or the numbers to choose from.
+    progress : callable, optional
+        Called with the name of the current stage and the share of it that is done, from 0 to 1.
+    **options
+        columns, exclude, label_column, weights, column_weights, scale, missing, outliers, categories,
+        geo, criterion, init, effort, repeats, max_iter, tol, seed, min_size, max_size, classic.
+        docs/python.md gives their values and defaults.
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used. The message gives the remedy.
+
+    Examples
+    --------
+    >>> cluster([1, 2, 10, 11, 12, 30], k=3).labels.tolist()
+    [2, 2, 1, 1, 1, 3]
+    """
+    checked = Options.of(k=k, **options)
+    if _is_path(data):
+        raise InputError(f"cluster takes a table, not the name of a file. Use analyze({os.fspath(data)!r}) for a file.")
+    table = _open_live(data, Reading()).table if _is_live(data) else as_table(data)
+    return Result(run(table, checked, progress or silent))
+
+
+def analyze(
+    source: Any,
+    k: int | builtins.range | str = "auto",
+    *,
+    sheet: str | int | None = None,
+    range: str | None = None,
+    output: FilePath | None = None,
+    in_place: bool = False,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Result:
+    """Cluster a table in a file or an open workbook, and add a "Cluster Analysis" sheet.
+
+    Parameters
+    ----------
+    source : path, or xlwings Range, Sheet or Book
+        A file is left as it is: the sheet goes into a copy, NAME-clusters.xlsx. An open workbook gets the
+        sheet itself. Any data that `cluster` takes will do too, if `output` is given.
+    k, progress, **options
+        As for `cluster`.
+    sheet, range : optional
+        A sheet's name or its position from 1; an address, a table's name or a defined name.
+        By default, the main table on the first visible sheet that has one.
+    output : path, optional
+        The workbook to write. A file of that name is replaced.
+    in_place : bool
+        Add the sheet to the file itself.
+    encoding, separator, decimal, header : optional
+        Settle what cannot be told from the file.
+
+    Returns
+    -------
+    Result
+        Its `sheet` and `output` say where the report went.
+
+    Raises
+    ------
+    InputError, WorkbookError
+        If the table cannot be clustered, or a file cannot be read or written. No file is changed.
+    """
+    checked = Options.of(k=k, **options)
+    origin = open_table(source, Reading(sheet, range, encoding, separator, decimal, header), output, in_place)
+    analysis = run(origin.table, checked, progress or silent)
+    written = add_report(origin, analysis, progress or silent)
+    return Result(analysis, written.sheet, written.output, written.notes)
+
+
+def teach(
+    source: Any = None,
+    k: int = 3,
+    *,
+    sheet: str | int | None = None,
+    range: str | None = None,
+    output: FilePath | None = None,
+    in_place: bool = False,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    columns: Sequence[str] | None = None,
+    exclude: Sequence[str] = (),
+    label_column: str | None = "auto",
+    seed: int = 0,
+) -> Written:
+    """Add a "Step Through" sheet, in which k-means runs step by step in ordinary formulas.
+
+    `source` is a small table, given as for `analyze`, of which two numeric columns are used. Without one,
+    the sheet holds ten example points and is written to `output`, by default step-through.xlsx.
+
+    Returns a named tuple of `sheet`, `output` and `notes`.
+    """
+    from kmeans_xl.report import teaching
+
+    options = Options.of(k=k, columns=columns, exclude=exclude, label_column=label_column, seed=seed)
+    reading = Reading(sheet, range, encoding, separator, decimal, header)
+    if source is None:
+        table, add_sheet = None, _own_workbook(reading, output, in_place, "step-through")
+    else:
+        table, add_sheet = open_table(source, reading, output, in_place, "step-through")
+    lesson = teaching.plan_lesson(table, options.k, options)
+    written = add_sheet(partial(teaching.render_lesson, lesson), teaching.TEACHING_SHEET)
+    return written._replace(notes=lesson.notes + written.notes)
+
+
+def open_table(
+    source: Any, reading: Reading, output: FilePath | None, in_place: bool, suffix: str = "clusters"
+) -> Origin:
+    """Read the table, having first made sure that the new sheet has somewhere to go."""
+    if _is_live(source):
+        if output is not None:
+            raise InputError(
+                "An open workbook gets the new sheet itself. Drop output, and save the workbook from Excel."
+            )
+        return _open_live(source, reading)
+    if not _is_path(source):
+        if output is None:
+            raise InputError('Data in memory has no workbook to add a sheet to. Give output="NAME.xlsx".')
+        return Origin(as_table(source), _own_workbook(reading, output, in_place, suffix))
+
+    from kmeans_xl import files
+
+    files.check_destination(source, output, in_place)
+    found = files.read_table(source, reading)
+    return Origin(found.table, partial(_add_to_file, found, output, in_place, suffix))
+
+
+def add_report(origin: Origin, analysis: Analysis, progress: Progress) -> Written:
+    from kmeans_xl import report
+
+    progress("Writing the report", 0.0)
+    written = origin.add_sheet(partial(report.render_report, analysis), report.REPORT_SHEET)
+    progress("Writing the report", 1.0)
+    return written
+
+
+def _is_path(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
+def _is_live(source: Any) -> bool:
+    # Told by name, so that those who never touch Excel need not have xlwings.
+    return any(kind.__module__.partition(".")[0] == "xlwings" for kind in type(source).__mro__)
+
+
+def _open_live(source: Any, reading: Reading) -> Origin:
+    from kmeans_xl.excel import live
+
+    def add_sheet(render: Render, name: str) -> Written:
+        delivery = live.deliver(source, render, name)
+        return Written(delivery.sheet, None, tuple(delivery.notes))
+
+    return Origin(live.read_table(source, reading), add_sheet)
+
+
+def _own_workbook(
+    reading: Reading, output: FilePath | None, in_place: bool, suffix: str
+) -> Callable[[Render, str], Written]:
+    given = [name for name, value in vars(reading).items() if value is not None] + ["in_place"] * in_place
+    if given:
+        raise InputError(f"{given[0]} is about a file to read, and none was given. Drop it, or name a file.")
+    return partial(_add_to_file, None, output, False, suffix)
+
+
+def _add_to_file(
+    source: Any, output: FilePath | None, in_place: bool, suffix: str, render: Render, name: str
+) -> Written:
+    from kmeans_xl import files
+
+    delivery = files.deliver(source, render, name, output=output, in_place=in_place, suffix=suffix)
+    return Written(delivery.sheet, delivery.path, tuple(delivery.notes))

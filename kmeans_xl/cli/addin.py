@@ -1,0 +1,34 @@
+"""The commands that look after the installation."""
+
+from kmeans_xl.cli import terminal
+
+
+def version() -> None:
+    from importlib import metadata
+
+    terminal.say(f"kmeans-xl {metadata.version('kmeans-xl')}")
+
+
+def install(directory: str | None = None) -> None:
+    from kmeans_xl.excel import setup
+
+    for line in setup.install(directory):
+        terminal.say(line)
+
+
+def uninstall(directory: str | None = None) -> None:
+    from kmeans_xl.excel import setup
+
+    for line in setup.uninstall(directory):
+        terminal.say(line)
+
+
+def doctor(directory: str | None = None) -> int:
+    from kmeans_xl.excel import setup
+
+    checks = setup.doctor(directory)
+    for check in checks:
+        terminal.say(f"{'ok  ' if check.ok else 'FAIL'}  {check.name}: {check.detail}")
+        if not check.ok:
+            terminal.say(f"      {check.remedy}")
+    return 0 if all(check.ok for check in checks) else 1

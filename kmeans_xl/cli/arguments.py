@@ -1,0 +1,200 @@
+"""The commands and their flags. Values stay text here: `Options` checks them, as it does for every door."""
+
+import argparse
+import difflib
+import re
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from kmeans_xl.errors import InputError
+
+Flags = dict[str, tuple[str, str]]
+"""Each flag, with what stands for its value in the help, and what it does."""
+
+READING: Flags = {
+    "sheet": ("NAME", "the sheet (default: the first visible one that has a table)"),
+    "range": ("RANGE", "an address such as B3:F90, a table's name or a defined name"),
+    "encoding": ("NAME", "a text file's encoding, such as utf-8 or cp1252"),
+    "separator": ("CHAR", "what stands between a text file's cells: , ; | or tab"),
+    "decimal": ("MARK", "the decimal mark in numbers stored as text: . or ,"),
+}
+COLUMNS: Flags = {
+    "columns": ("NAME", "use this column; repeat for each (default: the numeric ones)"),
+    "exclude": ("NAME", "leave this column out; repeat for each"),
+    "label-column": ("NAME", "the column that names the rows: auto (default), a name, or none"),
+}
+PREPARING: Flags = {
+    "scale": ("HOW", "none (default), zscore, range or robust"),
+    "missing": ("HOW", "rows with blanks: drop (default), mean or error"),
+    "outliers": ("HOW", "far rows: keep (default) or drop"),
+    "categories": ("HOW", "text columns: ignore (default) or include"),
+    "weights": ("NAME", "the column that holds each row's weight"),
+    "column-weights": ("NAME=W", "a column's weight, such as Income=2; repeat for each"),
+}
+METHOD: Flags = {
+    "effort": ("HOW", "how hard to search: standard (default), quick or thorough"),
+    "criterion": ("NAME", "trace (default), determinant, wilks or median"),
+    "init": (
+        "START",
+        'auto (default), kmeans++, kmeans||, random, partition, ward, first, or centres such as "1,2; 8,9"',
+    ),
+    "repeats": ("N", "runs from a textbook start, of which the best is kept (default: 10)"),
+    "max-iter": ("N", "the most passes in one run (default: 300)"),
+    "tol": ("X", "stop a run once it changes this little (default: 0, until no row moves)"),
+    "seed": ("N", "the seed of the random choices (default: 0)"),
+    "min-size": ("N", "the fewest rows in a cluster"),
+    "max-size": ("N", "the most rows in a cluster"),
+}
+REPEATED = ("columns", "exclude", "column-weights")
+FILE_HELP = "a workbook (.xlsx, .xlsm, .xlsb, .xls, .ods) or a CSV or text file"
+EXAMPLES = """examples:
+  kmeans-xl demo
+  kmeans-xl cluster customers.xlsx
+  kmeans-xl cluster customers.csv -k 4 --scale zscore --exclude Age
+  kmeans-xl cluster --help"""
+
+
+class Parser(argparse.ArgumentParser):
+    """Reports a mistake as every other mistake is reported, and keeps only the flags that were given."""
+
+    def __init__(self, **settings: Any) -> None:
+        # No abbreviations: a script that relied on one would break when a flag is added.
+        super().__init__(
+            allow_abbrev=False,
+            argument_default=argparse.SUPPRESS,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            **settings,
+        )
+
+    def error(self, message: str) -> NoReturn:
+        message = message.replace("the following arguments are required:", "missing")
+        raise InputError(f"{message}. See {self.prog} --help.")
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> tuple[Any, list[str]]:
+        flags, unknown = super().parse_known_args(args, namespace)
+        if unknown:
+            self.error(self._why_unknown(unknown[0]))
+        return flags, []
+
+    def _why_unknown(self, word: str) -> str:
+        if not word.startswith("-"):
+            return (
+                f"{word!r} belongs to no flag. Put quotes round a name that has spaces, "
+                "and repeat the flag for each column"
+            )
+        flag = word.partition("=")[0]
+        close = difflib.get_close_matches(flag, list(self._option_string_actions), n=1)
+        return f"There is no flag {flag}" + (f"; the nearest is {close[0]}" if close else "")
+
+
+def parse(argv: Sequence[str]) -> dict[str, Any]:
+    """The flags that were given, by their Python names, and under "run" the `module:function` to call."""
+    flags = vars(build_parser().parse_args(_respelt(argv) or ["--help"]))
+    if "geo" in flags:
+        flags["geo"] = flags["geo"] or True
+    if flags.get("label_column", "auto").lower() in ("none", "(none)", ""):
+        flags["label_column"] = None
+    return flags
+
+
+def build_parser() -> Parser:
+    parser = Parser(prog="kmeans-xl", description="K-means clustering for people who work in Excel.", epilog=EXAMPLES)
+    parser.add_argument("--version", action="store_const", dest="run", const="addin:version", help="show the version")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="kmeans-xl")
+
+    def command(name: str, module: str, usage: str, summary: str) -> Parser:
+        sentence = f"{summary[0].upper()}{summary[1:]}."
+        added = commands.add_parser(name, usage=f"%(prog)s {usage}", help=summary, description=sentence)
+        added.set_defaults(run=f"{module}:{name}")
+        return added
+
+    _cluster(command("cluster", "jobs", "FILE [-k K] [flags]", "cluster a table and add a report sheet"))
+    _predict(command("predict", "jobs", "MODEL FILE [flags]", "assign new rows to saved clusters"))
+    _teach(command("teach", "jobs", "[FILE] [-k K] [flags]", "build a sheet that steps through k-means"))
+    demo = command("demo", "jobs", "[-o OUT]", "make a report from invented data")
+    demo.add_argument("-o", "--output", metavar="OUT", help="default: demo-clusters.xlsx")
+    for name, summary in {
+        "install": "put the add-in in Excel",
+        "uninstall": "take the add-in out of Excel",
+        "doctor": "check the add-in's set-up and say what to mend",
+    }.items():
+        command(name, "addin", "[--dir FOLDER]", summary).add_argument(
+            "--dir", dest="directory", metavar="FOLDER", help="a folder other than Excel's start-up folder"
+        )
+    return parser
+
+
+def _cluster(parser: Parser) -> None:
+    parser.add_argument("file", metavar="FILE", help=FILE_HELP)
+    parser.add_argument("-k", "--k", help="how many clusters: a number, a range such as 2-8, or auto (default)")
+    output = _output(parser, "clusters")
+    _json(output)
+    output.add_argument("--save-model", metavar="MODEL", help="save the clusters as JSON, for predict")
+    output.add_argument("--classic", action="store_true", help="the old VBA macro's numbers and layout")
+    _reading(parser)
+    _group(parser, "which columns, and how they are prepared", COLUMNS | PREPARING).add_argument(
+        "--geo",
+        action="extend",
+        nargs="*",
+        metavar="NAME",
+        help="rows are places; name the latitude and longitude columns, or leave them to be found",
+    )
+    _group(parser, "how the clusters are found", METHOD)
+
+
+def _predict(parser: Parser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="a file written by cluster --save-model")
+    parser.add_argument("file", metavar="FILE", help=FILE_HELP)
+    _json(_output(parser, "clusters"))
+    _reading(parser)
+
+
+def _teach(parser: Parser) -> None:
+    parser.add_argument("file", metavar="FILE", nargs="?", help="a small table (default: ten example points)")
+    parser.add_argument("-k", "--k", help="how many clusters (default: 3)")
+    parser.add_argument("--seed", metavar="N", help="the seed of the first memberships")
+    _output(parser, "step-through")
+    _reading(parser)
+    _group(parser, "which two columns", COLUMNS)
+
+
+def _group(parser: Parser, title: str, flags: Flags) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group(title)
+    for name, (value, meaning) in flags.items():
+        group.add_argument(f"--{name}", action="append" if name in REPEATED else "store", metavar=value, help=meaning)
+    return group
+
+
+def _reading(parser: Parser) -> None:
+    _group(parser, "where the table is (worked out unless given)", READING).add_argument(
+        "--header", action=argparse.BooleanOptionalAction, help="whether the first row holds the names"
+    )
+
+
+def _output(parser: Parser, suffix: str) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("what is written")
+    group.add_argument("-o", "--output", metavar="OUT", help=f"default: NAME-{suffix}.xlsx, beside FILE")
+    group.add_argument("--in-place", action="store_true", help="add the sheet to FILE itself")
+    return group
+
+
+def _json(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--json",
+        dest="as_json",
+        action="store_true",
+        help="print one JSON object; write a workbook only with -o or --in-place",
+    )
+
+
+def _respelt(argv: Sequence[str]) -> list[str]:
+    """Accept --max_iter for --max-iter, and values such as -1,2;3,4 that argparse would take for flags."""
+    words: list[str] = []
+    for word in argv:
+        if flag := re.match(r"--\w[\w-]*(?==|$)", word):
+            words.append(flag[0].replace("_", "-") + word[flag.end() :])
+        elif re.match(r"-[\d.]", word) and words and re.fullmatch(r"-k|--\w[\w-]*", words[-1]):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words

@@ -1,0 +1,100 @@
+"""The commands that read a table."""
+
+import os
+import tempfile
+from dataclasses import fields
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from kmeans_xl import api
+from kmeans_xl.analysis import assign, load, run
+from kmeans_xl.cli import summary, terminal
+from kmeans_xl.errors import InputError
+from kmeans_xl.options import Options, Reading
+
+_TABLE_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".xlam", ".ods", ".csv", ".tsv")
+
+
+def cluster(
+    file: str,
+    output: str | None = None,
+    in_place: bool = False,
+    as_json: bool = False,
+    save_model: str | None = None,
+    **flags: Any,
+) -> None:
+    reading = Reading(**{field.name: flags.pop(field.name, None) for field in fields(Reading)})
+    options = Options.of(**flags)
+    if save_model is not None:
+        _check_model_path(Path(save_model), Path(file))
+    with terminal.progress_bar() as progress:
+        origin = api.open_table(file, reading, output, in_place)
+        analysis = run(origin.table, options, progress)
+        written = api.add_report(origin, analysis, progress) if _writes(output, in_place, as_json) else None
+    if save_model is not None:
+        analysis.model.save(save_model)
+
+    if as_json or not written:
+        return summary.show_analysis_as_json(analysis, written)
+    summary.show_analysis(analysis)
+    summary.show_notes("Warnings", analysis.warnings)
+    summary.show_notes("Notes", [*analysis.notes, *written.notes])
+    summary.show_written(written)
+    if save_model is not None:
+        terminal.say(f"Saved the model as {save_model}")
+
+
+def predict(
+    model: str, file: str, output: str | None = None, in_place: bool = False, as_json: bool = False, **flags: Any
+) -> None:
+    from kmeans_xl import report
+
+    reading, saved = Reading(**flags), load(model)
+    with terminal.progress_bar():
+        origin = api.open_table(file, reading, output, in_place)
+        found = assign(saved, origin.table)
+        render = partial(report.render_assignment, found)
+        written = origin.add_sheet(render, report.ASSIGNMENT_SHEET) if _writes(output, in_place, as_json) else None
+
+    if as_json or not written:
+        return summary.show_assignment_as_json(saved, found, written)
+    summary.show_assignment(found.labels, saved.k)
+    summary.show_notes("Notes", [*found.notes, *written.notes])
+    summary.show_written(written)
+
+
+def teach(file: str | None = None, **flags: Any) -> None:
+    written = api.teach(file, **flags)
+    terminal.say("Open the workbook and change the Step cell to 1, 2, 3, ... to watch k-means work.")
+    summary.show_notes("Notes", written.notes)
+    summary.show_written(written)
+
+
+def demo(output: str | None = None) -> None:
+    from kmeans_xl import report
+    from kmeans_xl.cli.demo_data import customers
+    from kmeans_xl.table import Grid
+
+    terminal.say("Clustering the invented customers of a shop, with -k auto --scale zscore")
+    terminal.say()
+    with tempfile.TemporaryDirectory() as folder:
+        data = Path(folder, "demo.xlsx")
+        data.write_bytes(report.render_data(Grid.from_rows(customers()), "Customers"))
+        cluster(str(data), output or os.curdir, scale="zscore")
+
+
+def _writes(output: str | None, in_place: bool, as_json: bool) -> bool:
+    return output is not None or in_place or not as_json
+
+
+def _check_model_path(model: Path, source: Path) -> None:
+    """Refuse before the long work, and never let a model take the place of a table."""
+    if model.is_dir():
+        raise InputError(f"--save-model needs a file's name, and {model} is a folder. Try {model / 'model.json'}.")
+    if model.suffix.lower() in _TABLE_SUFFIXES or (model.exists() and source.exists() and model.samefile(source)):
+        raise InputError(
+            f"--save-model writes JSON, and {model} is the name of a table. Give a name such as model.json."
+        )
+    if not model.parent.is_dir():
+        raise InputError(f"The folder {model.parent} does not exist. Create it, or save the model elsewhere.")

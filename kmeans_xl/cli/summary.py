@@ -1,0 +1,112 @@
+"""What the commands print: a short summary for people, or one JSON object for programs."""
+
+import json
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kmeans_xl.analysis import Analysis, Assignment, Model, Result
+from kmeans_xl.api import Written
+from kmeans_xl.cli import terminal
+from kmeans_xl.table import Dataset
+
+MOST_CLUSTERS = 30
+MOST_COLUMNS = 30
+_NAME_WIDTH = 28
+
+
+def show_analysis(analysis: Analysis) -> None:
+    terminal.say_wrapped(analysis.headline)
+    terminal.say_wrapped(analysis.verdict)
+    clusters = analysis.tables["clusters"]
+    rows = [
+        [str(j), f"{size:,}", f"{size / clusters['size'].sum():.0%}", words]
+        for j, size, words in zip(clusters.index, clusters["size"], clusters["description"], strict=True)
+    ]
+    terminal.say()
+    terminal.say_table(["Cluster", "Rows", "Share", "What sets it apart"], rows[:MOST_CLUSTERS], 3)
+    _show_centroids(analysis.centroids.iloc[:MOST_CLUSTERS, :MOST_COLUMNS])
+    if analysis.k > MOST_CLUSTERS or analysis.centroids.shape[1] > MOST_COLUMNS:
+        terminal.say(f"At most {MOST_CLUSTERS} clusters and {MOST_COLUMNS} columns are shown here.")
+
+
+def show_assignment(labels: pd.Series, k: int) -> None:
+    sizes = labels.value_counts().reindex(range(1, k + 1), fill_value=0)
+    terminal.say(f"Assigned {sizes.sum():,} of {len(labels):,} rows")
+    terminal.say()
+    terminal.say_table(["Cluster", "Rows"], [[str(j), f"{size:,}"] for j, size in sizes.items()], None)
+
+
+def show_notes(heading: str, notes: Sequence[str]) -> None:
+    if notes:
+        terminal.say()
+        terminal.say(heading)
+    for note in notes:
+        terminal.say_wrapped(note, "- ")
+
+
+def show_written(written: Written) -> None:
+    terminal.say()
+    terminal.say(f'Wrote the sheet "{written.sheet}" in {written.output}')
+
+
+def show_analysis_as_json(analysis: Analysis, written: Written | None) -> None:
+    result = Result(analysis)
+    centroids = [[_finite(value) for value in row] for row in result.centroids.to_numpy().tolist()]
+    found = {"k": result.k, "sse": _finite(result.sse), "columns": result.columns, "centroids": centroids}
+    _show_json(found, analysis.dataset, result.labels, result.notes, written)
+
+
+def show_assignment_as_json(model: Model, found: Assignment, written: Written | None) -> None:
+    _show_json({"k": model.k, "columns": list(model.columns)}, found.dataset, found.labels, found.notes, written)
+
+
+def _show_json(
+    found: dict[str, Any], dataset: Dataset, labels: pd.Series, notes: Sequence[str], written: Written | None
+) -> None:
+    """One object on one line, in ASCII, which every console and every parser takes."""
+    answer = found | {
+        "label_column": dataset.label_column,
+        "row_names": list(dataset.row_names),
+        "labels": labels.to_numpy(dtype=object, na_value=None).tolist(),
+        "notes": [*notes, *(written.notes if written else ())],
+        "sheet": written.sheet if written else None,
+        "output": str(written.output) if written else None,
+    }
+    terminal.say(json.dumps(answer, allow_nan=False))
+
+
+def _finite(value: object) -> object:
+    """JSON has no infinity, which a sum of squares of huge numbers can be."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _show_centroids(centroids: pd.DataFrame) -> None:
+    """One line per column, and as many clusters side by side as the terminal has room for."""
+    if centroids.empty:
+        return
+    heads = [f"Cluster {j}" for j in centroids.index]
+    rows = {str(name): _as_text(values) for name, values in centroids.items()}
+    widest = max(len(cell) for row in [heads, *rows.values()] for cell in row)
+    across = max(1, (terminal.width() - min(_NAME_WIDTH, max(map(len, rows)))) // (widest + 2))
+    for first in range(0, len(heads), across):
+        part = slice(first, first + across)
+        terminal.say()
+        terminal.say_table(["Centroids", *heads[part]], [[name, *row[part]] for name, row in rows.items()], 0)
+
+
+def _as_text(column: pd.Series) -> list[str]:
+    """A column's centroids, with enough digits to tell them apart."""
+    if not pd.api.types.is_numeric_dtype(column):
+        return [str(value) for value in column]
+    values = column.to_numpy(dtype=float)
+    largest = float(np.abs(values).max())
+    if not 1e-4 <= largest < 1e15:
+        return [f"{value:z.4g}" for value in values]
+    spread = float(np.ptp(values))
+    scale = min(spread, largest) if spread > largest * 1e-12 else largest
+    decimals = min(max(0, 2 - math.floor(math.log10(scale))), 8)
+    return [f"{value:z,.{decimals}f}" for value in values]

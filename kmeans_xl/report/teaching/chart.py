@@ -1,0 +1,155 @@
+"""The scatter chart that follows the Step cell, and the formulas that feed it.
+
+A chart skips only error values, and this sheet must show none. So whatever should not be seen is drawn
+under a centre's marker: in each cluster's series the points of the others, and the rings of points that stayed.
+"""
+
+from typing import Any
+
+from kmeans_xl.report import palette, styles
+from kmeans_xl.report.drawing import cached, font
+from kmeans_xl.report.sheet import ROW_PIXELS
+from kmeans_xl.report.teaching.board import (
+    CHART_COLUMNS,
+    CHART_ROWS,
+    COLUMN_PIXELS,
+    NAME,
+    OPENING_STEP,
+    Board,
+    Ref,
+    X,
+    Y,
+)
+
+_FIRST_ROW = 6
+_MOST_NAMED = 20  # points; more names would cover one another
+_CENTRE_SIZE = 17
+_DATA = styles.MUTED.but(shrink=True)
+_CAPTION = (
+    "Numbered discs are the centres, and dashes their tracks. A ring marks a point that just switched.",
+    "Square the thin lines and add them up: that is the sum of squares, which k-means makes smaller.",
+)
+
+Pair = tuple[Ref, Ref]
+"""The x and the y of a series."""
+
+
+def draw_chart(board: Board) -> None:
+    chart = board.sheet.book.add_chart({"type": "scatter"})
+    board.put(Ref(1, board.chart_data_column), "Data of the chart", styles.TITLE)
+    is_small = board.n <= _MOST_NAMED
+    spokes = [_spokes(board, j) for j in range(board.k)]
+    for j, pair in enumerate(spokes):
+        colour = palette.cluster_colour(j)
+        line = {"color": colour, "width": 0.75, "transparency": 40 if is_small else 75}
+        _add(chart, board, pair, marker=_disc(9 if is_small else 5, colour, colour), line=line)
+    ring = {"type": "circle", "size": 14 if is_small else 8, "fill": {"none": True}, "border": {"color": palette.INK}}
+    _add(chart, board, _rings(board), marker=ring)
+    for j in range(board.k):
+        line = {"color": palette.cluster_colour(j), "width": 2.25, "dash_type": "square_dot"}
+        _add(chart, board, _track(board, j), line=line)
+    for j, pair in enumerate(spokes):
+        centre = _disc(_CENTRE_SIZE, palette.cluster_colour(j), palette.INK)
+        name = _named(board, board.front.centres(NAME).at(j), "center", palette.text_colour(j))
+        _add(chart, board, _centre(board, j), marker=centre, **name)
+    for i in range(board.n if is_small else 0):
+        x, y, name_cell = (board.front.points(column).at(i) for column in (X, Y, NAME))
+        _add(chart, board, (x, y), **_named(board, name_cell, "above", palette.INK))
+    _frame(chart, board)
+
+
+def _pair(board: Board, slot: int, heading: str, height: int) -> Pair:
+    left = board.chart_data_column + 2 * slot
+    board.put(Ref(_FIRST_ROW - 1, left), heading, styles.HEADING.but(align="center", wrap=False), across=2)
+    return Ref(_FIRST_ROW, left, height), Ref(_FIRST_ROW, left + 1, height)
+
+
+def _spokes(board: Board, j: int) -> Pair:
+    """Centre, point, centre, point, ...: joined up, a line from the centre to each of its points."""
+    front = board.front
+    pair = _pair(board, j, f"Cluster {j + 1}", 2 * board.n)
+    for cells, column in zip(pair, (X, Y), strict=True):
+        centre = front.centres(column).at(j)
+        for i in range(board.n):
+            cluster, point = front.points(board.front_cluster).at(i), front.points(column).at(i)
+            shown = point if board.value(cluster) == j + 1 else centre
+            board.copy(cells.at(2 * i), centre, _DATA)
+            board.formula(cells.at(2 * i + 1), f"IF({cluster}={j + 1},{point},{centre})", board.value(shown), _DATA)
+    return pair
+
+
+def _rings(board: Board) -> Pair:
+    front = board.front
+    pair = _pair(board, board.k, "Just switched", board.n)
+    for cells, column in zip(pair, (X, Y), strict=True):
+        centre = front.centres(column).at(0)
+        for i in range(board.n):
+            mark, point = front.points(board.front_cluster + 1).at(i), front.points(column).at(i)
+            shown = point if board.value(mark) else centre
+            board.formula(cells.at(i), f'IF({mark}="",{centre},{point})', board.value(shown), _DATA)
+    return pair
+
+
+def _track(board: Board, j: int) -> Pair:
+    pair = _pair(board, board.k + 1 + j, f"Track {j + 1}", board.last_step + 1)
+    for cells, column in zip(pair, (X, Y), strict=True):
+        for step in range(board.last_step + 1):
+            at_start = board.block(0).centres(column).at(j)
+            found = board.look_up(at_start, f"MIN({step},{board.shown})", min(step, OPENING_STEP))
+            board.put(cells.at(step), found, _DATA)
+    return pair
+
+
+def _centre(board: Board, j: int) -> Pair:
+    """The centre, below empty cells. LibreOffice stacks markers by their place in a series, not by series."""
+    pair = _pair(board, 2 * board.k + 1 + j, f"Centre {j + 1}", 2 * board.n + 1)
+    for cells, column in zip(pair, (X, Y), strict=True):
+        board.copy(cells.at(2 * board.n), board.front.centres(column).at(j), _DATA)
+    return pair
+
+
+def _disc(size: int, fill: str, border: str) -> dict[str, Any]:
+    return {"type": "circle", "size": size, "fill": {"color": fill}, "border": {"color": border}}
+
+
+def _named(board: Board, cell: Ref, position: str, colour: str) -> dict[str, Any]:
+    """A label that is a reference to a cell, so that the user's text cannot be taken for a formula."""
+    labels = {"series_name": True, "position": position, "font": font(10, colour, bold=True)}
+    name = [board.sheet.name, cell.row, cell.column]
+    return {"name": name, "name_data": [cached(str(board.value(cell)))], "data_labels": labels}
+
+
+def _add(chart: Any, board: Board, pair: Pair, **looks: Any) -> None:
+    series: dict[str, Any] = {"marker": {"type": "none"}, "line": {"none": True}}
+    for role, cells in zip(("categories", "values"), pair, strict=True):
+        values = [board.value(cells.at(i)) for i in range(cells.height)]
+        series[role] = [board.sheet.name, *cells.box()]
+        series[f"{role}_data"] = [None if value == "" else value for value in values]
+    chart.add_series(series | looks)
+
+
+def _frame(chart: Any, board: Board) -> None:
+    for set_axis, column in (chart.set_x_axis, X), (chart.set_y_axis, Y):
+        # The axes keep no limits of their own, so that they follow an edited point.
+        set_axis(
+            {
+                "name": [board.sheet.name, board.front.first_point - 2, column],
+                "data": [cached(board.lesson.heads[column])],
+                "name_font": font(10, palette.INK),
+                "num_font": font(9),
+                "num_format": "General",
+                "label_position": "low",
+                "major_tick_mark": "none",
+                "line": {"color": palette.RULE},
+                "major_gridlines": {"visible": True, "line": {"color": palette.FAINT}},
+            }
+        )
+    chart.set_title({"none": True})
+    chart.set_legend({"none": True})
+    chart.set_chartarea({"border": {"none": True}, "fill": {"color": palette.WHITE}})
+    chart.set_size({"width": CHART_COLUMNS * COLUMN_PIXELS - 12, "height": CHART_ROWS * ROW_PIXELS - 4})
+    chart.show_hidden_data()
+    description = "The points, their centres and the centres' tracks, at the step that is picked"
+    board.sheet.worksheet.insert_chart(0, board.chart_column, chart, {"description": description})
+    for row, line in enumerate(_CAPTION, CHART_ROWS):
+        board.put(Ref(row, board.chart_column), line, styles.MUTED.but(size=9, indent=1, align="left"))
