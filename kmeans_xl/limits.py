@@ -20,3 +20,6 @@ MAX_PAIRS_WITH_SIZE_LIMITS = 5_000_000
 # Step Through spends a formula on every point, centre and step.
 MAX_TEACHING_ROWS = 300
 MAX_TEACHING_K = 8
+
+# An open sheet is read cell by cell, so one whose used range is larger is not searched for its table.
+MAX_SEARCHED_LIVE_CELLS = 20_000_000

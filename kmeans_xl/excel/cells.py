@@ -1,0 +1,137 @@
+"""Reads live cells, so that every value lands on its own row and column."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from kmeans_xl.excel.calls import attempt
+from kmeans_xl.excel.folders import on_mac
+from kmeans_xl.table.address import Box
+from kmeans_xl.table.grid import CellError, check_size
+
+Rows = list[list[Any]]
+
+_CELLS_PER_READ = 200_000  # Excel for Mac refuses large replies that are full of text
+_MOST_MERGE_QUESTIONS = 600  # each is a round trip to Excel, and merged headings come first
+_ERROR_BASE = -2146828288  # Windows gives an error cell as this plus its xlCVError number
+_ERRORS = {
+    2000: "#NULL!", 2007: "#DIV/0!", 2015: "#VALUE!", 2023: "#REF!", 2029: "#NAME?", 2036: "#NUM!",
+    2042: "#N/A", 2043: "#GETTING_DATA", 2045: "#SPILL!", 2046: "#CONNECT!", 2047: "#BLOCKED!",
+    2048: "#UNKNOWN!", 2049: "#FIELD!", 2050: "#CALC!",
+}  # fmt: skip
+_ERROR_TEXTS = frozenset(_ERRORS.values())
+_SOME_ERROR = CellError("#ERROR")
+
+
+def box_of(cells: Any) -> Box:
+    rows, columns = cells.shape
+    top, left = cells.row, cells.column
+    return Box(top, left, top + rows - 1, left + columns - 1)
+
+
+def cells_at(sheet: Any, box: Box) -> Any:
+    return sheet.range((box.top, box.left), (box.bottom, box.right))
+
+
+def shape_of(box: Box) -> tuple[int, int]:
+    return box.bottom - box.top + 1, box.right - box.left + 1
+
+
+def with_errors(rows: Sequence[Sequence[Any]]) -> Rows:
+    """xlwings gives the old error values as text, and newer ones such as #SPILL! as large negative integers."""
+    return [[cell if type(cell) is float else _cell(cell) for cell in row] for row in rows]
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str) and value in _ERROR_TEXTS:
+        return CellError(value)
+    if isinstance(value, int) and 2000 <= value - _ERROR_BASE < 2100:
+        return CellError(_ERRORS.get(value - _ERROR_BASE, _SOME_ERROR.text))
+    return value
+
+
+def read_box(sheet: Any, box: Box) -> Rows:
+    height, width = shape_of(box)
+    check_size(height, width)
+    step = max(1, _CELLS_PER_READ // width)
+    rows: Rows = []
+    for top in range(box.top, box.bottom + 1, step):
+        rows += _read_in_shape(sheet, box._replace(top=top, bottom=min(top + step - 1, box.bottom)))
+    return with_errors(rows)
+
+
+def _read_in_shape(sheet: Any, box: Box) -> Rows:
+    """Excel for Mac can drop error cells from its reply. Halve the box until each reply fits."""
+    try:
+        # On a Mac, err_to_str fails for more than one row.
+        rows: Rows = cells_at(sheet, box).options(ndim=2, err_to_str=not on_mac()).value
+    except IndexError:  # nothing at all was left
+        rows = []
+    height, width = shape_of(box)
+    if len(rows) == height and all(len(row) == width for row in rows):
+        return rows
+    if box.is_cell or (width == 1 and not any(rows)):
+        return [[_SOME_ERROR] for _ in range(height)]
+    if width > 1:
+        middle = (box.left + box.right) // 2
+        left, right = (
+            _read_in_shape(sheet, half) for half in (box._replace(right=middle), box._replace(left=middle + 1))
+        )
+        return [first + second for first, second in zip(left, right, strict=True)]
+    upper, lower = _halves(box)
+    return _read_in_shape(sheet, upper) + _read_in_shape(sheet, lower)
+
+
+def _halves(box: Box) -> tuple[Box, Box]:
+    middle = (box.top + box.bottom) // 2
+    return box._replace(bottom=middle), box._replace(top=middle + 1)
+
+
+def hidden_rows(sheet: Any, box: Box) -> list[int] | None:
+    """The filtered and hidden rows of the box, or None if Excel will not say."""
+    visible: set[int] = set()
+    top = box.top
+    # Excel for Mac cuts a long list of areas short, so ask again from where it ended.
+    while top <= box.bottom:
+        areas = _visible_areas(sheet, box._replace(top=top))
+        if areas is None and not visible:
+            return None
+        found = {row for area in areas or [] for row in range(max(top, area.top), area.bottom + 1)}
+        if not found:
+            break
+        visible |= found
+        top = max(found) + 1
+    return [row for row in range(box.top, box.bottom + 1) if row not in visible]
+
+
+def _visible_areas(sheet: Any, box: Box) -> list[Box] | None:
+    return attempt(lambda: [box_of(area) for area in cells_at(sheet, box).get_special_cells("visible")])
+
+
+def merged_areas(sheet: Any, box: Box, rows: Rows) -> list[Box]:
+    """The merged cells of the box, from the top down. Every merge leaves a blank, so only blanks are asked."""
+    found: list[Box] = []
+    blanks = _blanks_in_rows_with_merges(sheet, box, rows, box.top)
+    for _, (row, column) in zip(range(_MOST_MERGE_QUESTIONS), blanks, strict=False):
+        if not any(a.top <= row <= a.bottom and a.left <= column <= a.right for a in found):
+            area = _merge_area(sheet, row, column)
+            if area is None:
+                break
+            if not area.is_cell:
+                found.append(area)
+    return found
+
+
+def _merge_area(sheet: Any, row: int, column: int) -> Box | None:
+    return attempt(lambda: box_of(sheet.range((row, column)).merge_area))
+
+
+def _blanks_in_rows_with_merges(sheet: Any, part: Box, rows: Rows, first_row: int) -> Iterator[tuple[int, int]]:
+    cells = rows[part.top - first_row : part.bottom - first_row + 1]
+    # merge_cells is False for none, True for all, and None for some.
+    if not any(None in row for row in cells) or attempt(lambda: cells_at(sheet, part).merge_cells) is False:
+        return
+    if part.top == part.bottom:
+        yield from ((part.top, part.left + j) for j, cell in enumerate(cells[0]) if cell is None)
+        return
+    for half in _halves(part):
+        yield from _blanks_in_rows_with_merges(sheet, half, rows, first_row)

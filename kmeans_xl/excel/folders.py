@@ -1,0 +1,55 @@
+"""Where Excel looks for things on Windows and on a Mac."""
+
+import os
+import platform
+import tempfile
+from pathlib import Path
+
+from kmeans_xl.errors import InputError
+from kmeans_xl.excel.bridge import APPLESCRIPT
+
+ADD_IN = "kmeans_xl.xlam"
+
+
+def on_windows() -> bool:
+    return platform.system() == "Windows"
+
+
+def on_mac() -> bool:
+    return platform.system() == "Darwin"
+
+
+def add_in_path(directory: str | os.PathLike[str] | None) -> Path:
+    """The add-in's place in the given folder, or else in Excel's start-up folder."""
+    if directory is not None:
+        return Path(directory).expanduser().absolute() / ADD_IN
+    if on_windows():
+        return _windows_folder("APPDATA", "Roaming") / "Microsoft/Excel/XLSTART" / ADD_IN
+    if on_mac():
+        office = Path.home() / "Library/Group Containers/UBF8T346G9.Office"
+        return office / "User Content.localized/Startup.localized/Excel" / ADD_IN
+    raise InputError(
+        "Desktop Excel runs on Windows and macOS, so this system has no start-up folder for the add-in. "
+        "Name a folder with --dir, or use kmeans-xl cluster on saved files."
+    )
+
+
+def applescript_path() -> Path:
+    return Path.home() / "Library/Application Scripts/com.microsoft.Excel" / APPLESCRIPT
+
+
+def report_folders() -> list[Path]:
+    """Where to put a report for Excel to open, best first.
+
+    Windows can class the temporary folder as unsafe, and a Mac asks before Excel reads outside its container.
+    """
+    temporary = Path(tempfile.gettempdir())
+    if on_windows():
+        return [_windows_folder("LOCALAPPDATA", "Local") / "kmeans_xl", temporary]
+    if on_mac():
+        return [Path.home() / "Library/Containers/com.microsoft.Excel/Data/kmeans_xl", temporary]
+    return [temporary]
+
+
+def _windows_folder(variable: str, usual: str) -> Path:
+    return Path(os.environ.get(variable) or Path.home() / "AppData" / usual)

@@ -1,0 +1,144 @@
+"""What each worksheet function answers, as rows of cells."""
+
+import math
+import numbers
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from kmeans_xl import analysis
+from kmeans_xl.analysis import Analysis, Assignment
+from kmeans_xl.errors import InputError, KMeansError
+from kmeans_xl.excel.cache import Cache
+from kmeans_xl.excel.cells import Rows, with_errors
+from kmeans_xl.excel.settings import option_pairs
+from kmeans_xl.limits import MAX_K
+from kmeans_xl.options import Options
+from kmeans_xl.table import Table, find_table
+from kmeans_xl.table.grid import Grid
+from kmeans_xl.table.names import find_name
+
+_LONGEST_TEXT = 255  # with a longer text in it, Excel refuses the whole array
+_fits: Cache[Analysis] = Cache(most_entries=32, most_size=5_000_000)
+
+
+class Call(NamedTuple):
+    """A formula's arguments. One that was left out is None, or for a range [[None]]."""
+
+    data: Rows
+    k: Any = None  # max_k for KMEANS_ELBOW and KMEANS_BEST_K
+    scale: Any = None
+    options: Sequence[Sequence[Any]] = ()
+    table_name: Any = None
+    new_data: Sequence[Sequence[Any]] = ()
+    corner: Sequence[Any] | None = None  # the sheet, row and column of data, unless it is a computed array
+    new_corner: Sequence[Any] | None = None
+
+
+def labels(call: Call) -> Rows:
+    found = _fit(call)
+    return _lined_up(found.labels.to_frame("Cluster"), found.dataset.table, len(call.data))
+
+
+def centroids(call: Call) -> Rows:
+    return _with_headings(_fit(call).centroids.rename_axis("Cluster"))
+
+
+def table(call: Call) -> Rows:
+    found = _fit(call)
+    names = list(found.tables)
+    name = names[find_name(str(call.table_name or "").strip().replace(" ", "_"), names, "table")]
+    if name == "rows":
+        return _lined_up(found.tables[name], found.dataset.table, len(call.data))
+    return _with_headings(found.tables[name])
+
+
+def elbow(call: Call) -> Rows:
+    return _with_headings(_fit_up_to(call).tables["k_range"])
+
+
+def best_k(call: Call) -> int:
+    return _fit_up_to(call).k
+
+
+def predict(call: Call) -> Rows:
+    assignment = _assign(call)
+    return _lined_up(assignment.labels.to_frame("Cluster"), assignment.dataset.table, len(call.new_data))
+
+
+def notes(call: Call) -> Rows:
+    try:
+        sentences = _sentences(call)
+    except KMeansError as error:
+        sentences = [str(error)]
+    return [[line] for sentence in sentences for line in textwrap.wrap(sentence, _LONGEST_TEXT)]
+
+
+def _sentences(call: Call) -> list[str]:
+    found = _fit(call)
+    if call.table_name is not None:
+        table(call)  # for its error, if any
+    if call.new_corner or any(cell is not None for row in call.new_data for cell in row):
+        assignment = _assign(call)
+        return [assignment.headline, *assignment.notes]
+    return [found.headline, found.verdict, *found.warnings, *found.notes]
+
+
+def _fit(call: Call) -> Analysis:
+    given = {name: value for name, value in [("k", call.k), ("scale", call.scale)] if value is not None}
+    options = Options.from_pairs(option_pairs(with_errors(call.options)), **given)
+    return _fits.get(
+        (call.data, call.corner, options.to_pairs()),
+        len(call.data) * len(call.data[0]),
+        lambda: analysis.run(_table(call.data, call.corner), options),
+    )
+
+
+def _fit_up_to(call: Call) -> Analysis:
+    if call.k is None:
+        return _fit(call._replace(k="auto"))
+    if call.k not in range(2, MAX_K + 1):
+        raise InputError(f"max_k must be a whole number from 2 to {MAX_K:,}.")
+    return _fit(call._replace(k=range(1, int(call.k) + 1)))
+
+
+def _assign(call: Call) -> Assignment:
+    return analysis.assign(_fit(call).model, _table(call.new_data, call.new_corner))
+
+
+def _table(rows: Sequence[Sequence[Any]], corner: Sequence[Any] | None) -> Table:
+    sheet, top, left = corner or (None, 1, 1)
+    return find_table(Grid.from_rows(with_errors(rows), sheet=sheet, top=top, left=left), whole=True)
+
+
+def _lined_up(frame: pd.DataFrame, source: Table, height: int) -> Rows:
+    """One row for each row that the formula was given, with headings beside the table's own."""
+    blank = [""] * frame.shape[1]
+    above = [blank] * source.first_row
+    if source.header_rows:
+        above[-1] = _cells(frame.columns)
+    body = [_cells(row) for row in frame.itertuples(index=False, name=None)]
+    return above + body + [blank] * (height - len(above) - len(body))
+
+
+def _with_headings(frame: pd.DataFrame) -> Rows:
+    flat = frame.reset_index(allow_duplicates=True)
+    headings = [*frame.index.names, *frame.columns]
+    return [_cells(headings), *map(_cells, flat.itertuples(index=False, name=None))]
+
+
+def _cells(values: Iterable[Any]) -> list[Any]:
+    return [_cell(value) for value in values]
+
+
+def _cell(value: Any) -> float | str | bool:
+    """Only what COM can carry. Excel has no infinity, and would show a missing value as 0."""
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if isinstance(value, numbers.Real):
+        return float(value) if math.isfinite(value) else ""
+    text = "" if value is None or value is pd.NA else str(value)
+    return text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 1] + "…"

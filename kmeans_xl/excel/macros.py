@@ -1,0 +1,144 @@
+"""What the add-in's buttons and macros run, each in a new process. Their arguments are in request.py."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from kmeans_xl import analysis, report
+from kmeans_xl.errors import InputError, KMeansError
+from kmeans_xl.excel import cells, live
+from kmeans_xl.excel.calls import try_to_set
+from kmeans_xl.excel.delivery import Delivery, add_sheet
+from kmeans_xl.excel.request import Choices, Numbers, Place, calling_excel, find_book, find_place, k_option
+from kmeans_xl.excel.settings import option_pairs
+from kmeans_xl.options import Options, Reading
+from kmeans_xl.table import Table
+
+TITLE = "K-means"
+_SECONDS_BETWEEN_UPDATES = 0.25  # each is a round trip to Excel
+_MAC_AUTOMATION_DENIED = -1743
+
+
+class Job:
+    """One run's Excel, and its voice there."""
+
+    def __init__(self, attended: bool) -> None:
+        self.app = calling_excel()
+        self._attended = attended
+        self._stage, self._shown_at = "", 0.0
+
+    def progress(self, stage: str, done: float) -> None:
+        if stage != self._stage or time.monotonic() - self._shown_at > _SECONDS_BETWEEN_UPDATES:
+            self._stage, self._shown_at = stage, time.monotonic()
+            try_to_set(self.app, "status_bar", f"{TITLE}: {stage}... " + (f"{done:.0%}" if done else ""))
+
+    def tell(self, message: str) -> None:
+        """Show a message box, or hand the message to the VBA that is waiting for this process."""
+        if not self._attended:
+            sys.exit(message)
+        self.app.alert(message, TITLE, mode="info")
+
+    def read(self, place: Place, choices: Choices) -> Table:
+        self.progress("Reading the cells", 0)
+        return live.read_areas(place.sheet, place.areas, Reading(), bool(choices.visible_only))
+
+    def add_report(self, book: Any, table: Table, options: Options) -> Delivery:
+        found = analysis.run(table, options, self.progress)
+        self.progress("Writing the report", 0)
+        return add_sheet(book, partial(report.render_report, found), report.REPORT_SHEET)
+
+    def finish(self, delivery: Delivery) -> None:
+        if delivery.notes:
+            self.tell("\n\n".join(delivery.notes))
+
+
+@contextmanager
+def running(attended: bool = True) -> Iterator[Job]:
+    """A user's mistake becomes one plain message. Whatever happens, the status bar is given back."""
+    job = Job(attended)
+    try:
+        yield job
+    except KMeansError as error:
+        job.tell(str(error))
+    except Exception as error:
+        if getattr(error, "errornumber", None) != _MAC_AUTOMATION_DENIED:
+            raise
+        sys.exit("macOS did not let Python control Excel. Allow it in System Settings, Privacy & Security, Automation.")
+    finally:
+        try_to_set(job.app, "status_bar", False)
+
+
+def cluster(data: Numbers, k: Numbers, ribbon: Numbers) -> None:
+    with running() as job:
+        place, choices = find_place(job.app, data), Choices(*ribbon)
+        table = job.read(place, choices)
+        options = Options.of(**k_option(k), **choices.options(table.names[0]))
+        job.finish(job.add_report(place.sheet.book, table, options))
+
+
+def repeat(data: Numbers, settings: Numbers, ribbon: Numbers) -> None:
+    """The settings take the place of the ribbon's options, so that they alone decide the result."""
+    with running() as job:
+        options = Options.from_pairs(_pairs_at(job.app, settings))
+        place = find_place(job.app, data)
+        job.finish(job.add_report(place.sheet.book, job.read(place, Choices(*ribbon)), options))
+
+
+def analyze(data: Numbers, k: Numbers, settings: Numbers) -> None:
+    with running(attended=False) as job:
+        options = Options.from_pairs(_pairs_at(job.app, settings) if settings else [], **k_option(k))
+        place = find_place(job.app, data)
+        job.finish(job.add_report(place.sheet.book, job.read(place, Choices()), options))
+
+
+def assign(data: Numbers, earlier_report: Numbers, ribbon: Numbers) -> None:
+    with running() as job:
+        job.progress("Reading the earlier report", 0)
+        earlier = find_place(job.app, earlier_report).sheet
+        model = report.stored_model(cells.read_box(earlier, cells.box_of(earlier.used_range)))
+        place = find_place(job.app, data)
+        assignment = analysis.assign(model, job.read(place, Choices(*ribbon)))
+        render = partial(report.render_assignment, assignment)
+        job.finish(add_sheet(place.sheet.book, render, report.ASSIGNMENT_SHEET))
+
+
+def teach(data: Numbers, k: Numbers, ribbon: Numbers) -> None:
+    with running() as job:
+        place, choices = find_place(job.app, data), Choices(*ribbon)
+        table = job.read(place, choices)
+        options = Options.of(**k_option(k), label_column=choices.label_column(table.names[0]))
+        job.finish(_add_lesson(place.sheet.book, table, options))
+
+
+def teach_example(book: Numbers) -> None:
+    with running() as job:
+        job.finish(_add_lesson(find_book(job.app, book), None, Options.of()))
+
+
+def self_test(data: Numbers) -> None:
+    from kmeans_xl.excel.self_test import run_steps
+
+    with running() as job:
+        place = find_place(job.app, data)
+        job.tell(run_steps(place.sheet, lambda: job.read(place, Choices()), job.add_report))
+
+
+def _add_lesson(book: Any, table: Table | None, options: Options) -> Delivery:
+    from kmeans_xl.report.teaching import TEACHING_SHEET, render_teaching
+
+    return add_sheet(book, lambda name: render_teaching(table, options.k, name, options), TEACHING_SHEET)
+
+
+def _pairs_at(app: Any, numbers: Numbers) -> list[tuple[Any, Any]]:
+    sheet, areas = find_place(app, numbers)
+    if len(areas) > 1:
+        raise InputError("Select the option names and their values as one block of two columns.")
+    # Keep the second column even if it lies beyond the sheet's last used cell.
+    box = live.used_part(sheet, areas[0])._replace(right=min(areas[0].right, areas[0].left + 50))
+    pairs = option_pairs(cells.read_box(sheet, box))
+    if not pairs:
+        raise InputError(f"There are no options in {areas[0]}. Select two columns of names and values.")
+    return pairs

@@ -1,0 +1,80 @@
+"""Installs and removes the add-in."""
+
+import os
+import sys
+from pathlib import Path
+
+from kmeans_xl.atomic import write_atomically
+from kmeans_xl.errors import WorkbookError
+from kmeans_xl.excel.build import build_add_in, interpreter_of, mac_script
+from kmeans_xl.excel.doctor import Check, check_interpreter_path, doctor, support_checks
+from kmeans_xl.excel.folders import add_in_path, applescript_path, on_mac
+
+__all__ = ["Check", "doctor", "install", "uninstall"]
+
+
+def install(directory: str | os.PathLike[str] | None = None) -> list[str]:
+    """Build the add-in for this Python and put it in place. Returns the lines to show."""
+    target = add_in_path(directory)
+    path_check = check_interpreter_path(sys.executable)
+    if not path_check.ok:
+        raise WorkbookError(f"Excel could not start this Python: {path_check.detail} {path_check.remedy}")
+    _refuse_if_foreign(target)
+    _write(target, build_add_in(sys.executable))
+    lines = [f"Installed {target}"]
+    if on_mac():
+        _write(applescript_path(), mac_script())
+        lines.append(f"Installed {applescript_path()}")
+    lines += [f"Warning: {check.detail} {check.remedy}" for check in support_checks() if not check.ok]
+    if directory is None:
+        lines.append("Quit Excel and start it again. Then press Self-test on the K-means tab.")
+    else:
+        lines.append(f"Open it in Excel to get the K-means tab. It starts {sys.executable}.")
+    return lines
+
+
+def uninstall(directory: str | os.PathLike[str] | None = None) -> list[str]:
+    """Remove the files that `install` wrote, and no others. Returns the lines to show."""
+    target = add_in_path(directory)
+    _refuse_if_foreign(target)
+    ours = [target]
+    # Removing a spare copy must not break the add-in in the start-up folder.
+    if on_mac() and (target == add_in_path(None) or not add_in_path(None).exists()):
+        ours.append(applescript_path())
+    found = [path for path in ours if path.is_file()]
+    for path in found:
+        try:
+            path.unlink()
+        except OSError as error:
+            raise _refused("removed", path, error) from error
+    return [f"Removed {path}" for path in found] or [f"Nothing to remove: there is no {target}"]
+
+
+def _refuse_if_foreign(target: Path) -> None:
+    try:
+        foreign = target.exists() and interpreter_of(target) is None
+    except OSError as error:
+        raise _refused("read", target, error) from error
+    if foreign:
+        raise WorkbookError(
+            f"{target} is not an add-in that kmeans-xl built, so it was left alone. "
+            "Move or delete it yourself, then try again."
+        )
+
+
+def _write(path: Path, content: bytes) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        # Windows locks the add-in while Excel runs, which need not stop a repeated install.
+        if not (path.is_file() and path.read_bytes() == content):
+            write_atomically(path, content, overwrite=True)
+    except (OSError, WorkbookError) as error:
+        raise _refused("written", path, error) from error
+
+
+def _refused(action: str, path: Path, error: Exception) -> WorkbookError:
+    cause = error.__cause__ or error
+    reason = f" ({cause.strerror})" if isinstance(cause, OSError) and cause.strerror else ""
+    return WorkbookError(
+        f"{path} could not be {action}{reason}. Quit Excel, check that you may change that folder, and try again."
+    )

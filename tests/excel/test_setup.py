@@ -1,0 +1,167 @@
+import re
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from pyopenvba import ExcelFile
+
+from kmeans_xl.errors import InputError, WorkbookError
+from kmeans_xl.excel import build, doctor, setup
+from kmeans_xl.excel.bridge import bridge_class
+
+XLSTART = "AppData/Roaming/Microsoft/Excel/XLSTART/kmeans_xl.xlam"
+MAC_START_UP = (
+    "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel/kmeans_xl.xlam"
+)
+SCRIPTS = "Library/Application Scripts/com.microsoft.Excel"
+
+
+@pytest.fixture
+def python(monkeypatch, tmp_path):
+    """Stand a shell script in for the interpreter, so that the doctor's probe gets a chosen answer."""
+
+    def use(script="echo excel", folder="venv"):
+        path = tmp_path / folder / "Scripts/python"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(f"#!/bin/sh\n{script}\n")
+        path.chmod(0o755)
+        monkeypatch.setattr(sys, "executable", str(path))
+        return path
+
+    if sys.platform == "win32":
+        pytest.skip("the stand-in for Python is a shell script")
+    return use
+
+
+def files_in(folder):
+    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+
+
+def failures(directory=None):
+    failed = [check for check in setup.doctor(directory) if not check.ok]
+    assert all(check.remedy for check in failed)
+    return {check.name: check.detail for check in failed}
+
+
+def test_the_add_in_follows_the_schemas(add_ins, check_workbook):
+    check_workbook(add_ins["Windows"])
+
+
+def test_the_add_in_keeps_the_licences_and_nothing_personal_of_the_template(add_ins):
+    with ExcelFile(add_ins["Windows"]) as book:
+        assert book.validate() == [] and book.vba_project().name == "KMeansXL"
+        assert "Copyright (C) 2014-present, Zoomer Analytics LLC." in book.get_module("XlwingsBridge")
+        assert "THIS SOFTWARE IS PROVIDED" in book.get_module("XlwingsBridge")
+        assert "(c) Tim Hall" in book.get_module("Dictionary") and "MIT" in book.get_module("Dictionary")
+        streams = [book.vba_project().dir_raw, *(book.get_module(n).encode() for n in book.module_names())]
+    with zipfile.ZipFile(add_ins["Windows"]) as package:
+        everything = b"".join([*streams, *map(package.read, package.namelist())]).replace(b"\0", b"")
+    assert not re.search(rb"(?i)felix|zumstein|myaddin|\\Users\\", everything)
+
+
+def test_another_xlwings_template_is_refused():
+    with pytest.raises(WorkbookError, match="this version of xlwings"):
+        bridge_class("Sub RunPython()\nEnd Sub\n", "")
+
+
+@pytest.mark.parametrize(
+    ("system", "files"), [("Windows", [XLSTART]), ("Darwin", [f"{SCRIPTS}/kmeans_xl.applescript", MAC_START_UP])]
+)
+def test_install_creates_folders_repeats_and_is_undone(pretend, system, files):
+    home = pretend(system)
+    assert setup.install() == setup.install()
+    assert files_in(home) == files
+    assert build.interpreter_of(home / files[-1]) == sys.executable
+    others = [Path(name).with_stem("xlwings").as_posix() for name in files]
+    for other in others:
+        (home / other).write_text("not ours")
+    assert len(setup.uninstall()) == len(files)
+    assert files_in(home) == others
+    assert setup.uninstall()[0].startswith("Nothing to remove")
+
+
+def test_removing_a_spare_copy_on_a_mac_keeps_the_script_that_the_installed_one_needs(pretend, tmp_path):
+    home = pretend("Darwin")
+    setup.install()
+    setup.install(tmp_path / "spare")
+    assert setup.uninstall(tmp_path / "spare") == [f"Removed {tmp_path / 'spare/kmeans_xl.xlam'}"]
+    assert len(files_in(home)) == 2
+
+
+def test_without_excel_a_folder_must_be_named(pretend, tmp_path):
+    pretend("Linux")
+    with pytest.raises(InputError, match="--dir"):
+        setup.install()
+    setup.install(tmp_path / "new folder")
+    assert files_in(tmp_path) == ["new folder/kmeans_xl.xlam"]
+    assert list(failures()) == ["System"]
+
+
+@pytest.mark.parametrize("action", [setup.install, setup.uninstall])
+def test_a_file_of_the_same_name_that_is_not_ours_is_left_alone(tmp_path, action):
+    (tmp_path / "kmeans_xl.xlam").write_text("mine")
+    with pytest.raises(WorkbookError, match="left alone"):
+        action(tmp_path)
+    assert (tmp_path / "kmeans_xl.xlam").read_text() == "mine"
+
+
+def test_a_failed_write_is_loud(tmp_path):
+    (tmp_path / "file").write_text("")
+    with pytest.raises(WorkbookError, match=r"could not be (written|read).*Quit Excel"):
+        setup.install(tmp_path / "file")
+
+
+@pytest.mark.parametrize("system", ["Windows", "Darwin"])
+def test_spaces_accents_and_apostrophes_are_accepted(pretend, python, tmp_path, system):
+    pretend(system)
+    interpreter = python(folder="Zoë's R&D <tools>")
+    setup.install(tmp_path)
+    assert build.interpreter_of(tmp_path / "kmeans_xl.xlam") == str(interpreter)
+
+
+@pytest.mark.parametrize(("system", "folder"), [("Windows", "100%"), ("Windows", "売"), ("Darwin", "a|b")])
+def test_a_path_that_cannot_work_is_refused_with_the_way_out(pretend, python, monkeypatch, system, folder):
+    home = pretend(system)
+    python(folder=folder)
+    monkeypatch.setattr("locale.getencoding", lambda: "cp1252")
+    with pytest.raises(WorkbookError, match="plain path"):
+        setup.install()
+    assert not home.exists()
+
+
+def test_install_warns_of_a_throw_away_environment(pretend, python):
+    pretend("Darwin")
+    python(folder="uv/archive-v0/abc")
+    assert any(line.startswith("Warning") and "uv tool install" in line for line in setup.install())
+
+
+def test_the_doctor_on_windows_finds_each_fault_until_none_is_left(pretend, python):
+    home = pretend("Windows")
+    interpreter = python("echo 'ImportError: no numpy' >&2; exit 1")
+    assert list(failures()) == ["Start-up", "32-bit DLL", "64-bit DLL", "Add-in"]
+    assert failures()["Start-up"].endswith("ImportError: no numpy")
+    python("echo")
+    assert "link to Excel" in failures()["Start-up"]
+    python()
+    (interpreter.parent / "xlwings32-0.37.8.dll").touch()
+    (interpreter.parents[1] / "xlwings64-0.37.8.dll").touch()
+    setup.install()
+    assert failures() == {}
+    with zipfile.ZipFile(home / XLSTART, "a") as package:
+        package.comment = b"older"
+    assert "another version" in failures()["Add-in"]
+    python(folder="moved")
+    assert "another Python" in failures()["Add-in"]
+    (home / XLSTART).write_text("")
+    assert "damaged" in failures()["Add-in"]
+
+
+def test_the_doctor_on_a_mac_checks_the_script_and_the_versions(pretend, python, monkeypatch):
+    home = pretend("Darwin")
+    python()
+    setup.install()
+    assert failures() == {}
+    (home / SCRIPTS / "kmeans_xl.applescript").write_text("old")
+    monkeypatch.setattr(doctor.metadata, "version", lambda package: "0.1")
+    assert set(failures()) == {"pyopenvba", "xlwings", "AppleScript"}

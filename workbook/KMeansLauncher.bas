@@ -1,0 +1,48 @@
+Attribute VB_Name = "KMeansLauncher"
+' Starts Python through xlwings.
+Option Explicit
+Option Private Module
+
+' kmeans_xl/excel/macros.py starts its progress messages with the same words.
+Private Const STATUS_PREFIX As String = "K-means: "
+
+Public Sub Refuse(ByVal reason As String)
+    Err.Raise vbObjectError + 513, "kmeans_xl", reason
+End Sub
+
+' Calls one function of kmeans_xl.excel.macros. Windows waits for it; a Mac returns at once.
+Public Sub StartPython(ByVal job As String, ByVal numbers As String)
+    Dim bridge As XlwingsBridge, oldStatus As Variant
+    ' A shape in any workbook can name this Sub and give it arguments.
+    If job Like "*[!a-z_]*" Or numbers Like "*[!0-9,()]*" Then Refuse "Only whole numbers can be sent to Python."
+    #If Mac Then
+        If StillRunning() Then Refuse "The last analysis has not finished. Wait for it, then try again."
+    #End If
+    oldStatus = Application.StatusBar
+    Application.StatusBar = STATUS_PREFIX & "starting Python..."
+    Set bridge = New XlwingsBridge
+    bridge.RunStatement "from kmeans_xl.excel import macros; macros." & job & "(" & numbers & ")"
+    If bridge.Failure <> "" Then
+        Application.StatusBar = oldStatus
+        Refuse bridge.Failure
+    End If
+    #If Mac Then
+    #Else
+        Application.StatusBar = oldStatus
+    #End If
+End Sub
+
+#If Mac Then
+' Python holds the status bar until it ends.
+Public Function StillRunning() As Boolean
+    StillRunning = (Left$(CStr(Application.StatusBar), Len(STATUS_PREFIX)) = STATUS_PREFIX)
+End Function
+
+' xlwings runs the macro of this name as Python ends.
+Private Sub CleanUp()
+    Dim bridge As XlwingsBridge
+    Set bridge = New XlwingsBridge
+    bridge.CleanUp
+    If bridge.Failure <> "" Then MsgBox bridge.Failure, vbExclamation, BOX_TITLE
+End Sub
+#End If
