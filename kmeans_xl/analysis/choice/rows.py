@@ -1,0 +1,70 @@
+"""The table as the survey and the bootstrap see it: equal rows merged, in an order of their own, near unit size."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from kmeans_xl import core
+from kmeans_xl.core.distances import typical_row, unit_of
+from kmeans_xl.core.rows import Sampler
+from kmeans_xl.core.types import Floats, Ints
+
+
+class Sample(NamedTuple):
+    places: Ints  # among the distinct rows
+    x: Floats
+    weights: Floats  # each row's own, and that of the rows it stands for
+    whole: bool  # every distinct row is in it
+
+
+class Rows:
+    """`x` holds the distinct rows that carry weight, divided by `unit`."""
+
+    def __init__(self, x: Floats, weights: Floats | None) -> None:
+        self.given = len(x)
+        self.x, self.weights, self._inverse = core.distinct_rows(x, weights)
+        self.unit = unit_of(self.x)
+        self.x /= self.unit
+        # A weight counts as that many rows, but shares that add up to 1 do not make a table of one row.
+        self.count = max(float(self.weights.sum()), len(self.x))
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def labels_of(self, fit: core.Fit) -> Ints:
+        """Each distinct row's cluster; the last of them, where size limits have parted equal rows."""
+        labels = np.zeros(len(self) + 1, np.intp)  # rows without weight land in the spare place
+        np.maximum.at(labels, self._inverse, fit.labels)
+        return labels[:-1]
+
+    def sample(self, size: int, seed: int, least_chances: Floats | float = 0.0) -> Sample:
+        """About `size` rows that stand for all. Far rows are kept, since they shape the clusters most."""
+        if len(self) <= size:
+            return Sample(np.arange(len(self)), self.x, self.weights, whole=True)
+        chances = np.maximum(chances_for(self._shares, size), least_chances).clip(max=1.0)
+        places = evenly_drawn(chances, np.random.default_rng(seed))
+        return Sample(places, self.x[places], self.weights[places] / chances[places], whole=False)
+
+    @cached_property
+    def _shares(self) -> Floats:
+        return Sampler(self.x, self.weights).shares
+
+
+def chances_for(shares: Floats, size: int) -> Floats:
+    """Chances in proportion to the shares, none above 1, that add up to about `size`."""
+    chances = np.minimum(shares * (size / shares.sum()), 1.0)
+    while chances.sum() < 0.9 * min(size, np.count_nonzero(chances)):
+        chances = np.minimum(chances * (size / chances.sum()), 1.0)
+    return chances
+
+
+def evenly_drawn(expected: Floats, rng: np.random.Generator) -> Ints:
+    """Places, each drawn as often as expected, rounded up or down."""
+    running = np.cumsum(expected)
+    return np.searchsorted(running, np.arange(rng.random(), running[-1]), side="right").clip(max=len(expected) - 1)
+
+
+def centred(x: Floats) -> Floats:
+    """The rows about a typical one, so that products of them lose no digits to an offset or a far row."""
+    return x - typical_row(x)

@@ -1,0 +1,132 @@
+"""How well each cluster comes back when the rows are drawn again: the bootstrap Jaccard index (Hennig, 2007)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from kmeans_xl import core
+from kmeans_xl.analysis.choice import batch
+from kmeans_xl.analysis.choice.rows import Rows, Sample
+from kmeans_xl.core.distances import typical_row
+from kmeans_xl.core.rows import value_order
+from kmeans_xl.core.threads import one_blas_thread
+from kmeans_xl.core.types import Floats, Ints
+
+_WORDS = ((0.85, "very stable"), (0.75, "stable"), (0.6, "doubtful"), (0.0, "unstable"))
+_SAMPLE_ROWS = 1_000
+_SLOW_SAMPLE_ROWS = 400  # for the criteria and limits whose fits cannot run in a batch
+_LEAST_PER_CLUSTER = 5
+_WORK = 120_000  # rows times k times resamples
+_FEWEST_RESAMPLES, _MOST_RESAMPLES = 12, 100
+_FRESH_STARTS = 3
+_MOST_K_STARTED_AFRESH = 30  # beyond it, a fresh start hardly ever beats the clusters in use
+
+Redrawn = tuple[Floats, Ints]  # each row's weight in a resample, and its new cluster
+
+
+class Stability(NamedTuple):
+    jaccard: Floats  # (k,) from 0 to 1
+    words: tuple[str, ...]  # per cluster
+    note: str
+
+
+@one_blas_thread
+def stability(x: Floats, weights: Floats | None, fit: core.Fit, plan: core.Plan) -> Stability:
+    """Each cluster's mean overlap with its best match among the clusters of a resample."""
+    k = len(fit.centres)
+    if k == 1:
+        return Stability(np.ones(1), (_WORDS[0][1],), "A single cluster holds every row, so it always comes back.")
+    rng = np.random.default_rng(plan.seed)
+    if plan.min_size or plan.max_size:
+        sample, labels = _unmerged_sample(x, weights, fit)
+        limited = _with_limits_scaled(plan, len(labels) / len(x))
+        redrawn = _refitted(sample, np.ones(len(labels)), fit.centres, limited, rng)
+    else:
+        rows = Rows(x, weights)
+        size = _SAMPLE_ROWS if plan.criterion == "trace" else max(_SLOW_SAMPLE_ROWS, 3 * x.shape[1])
+        labels = rows.labels_of(fit)
+        sample = rows.sample(size, plan.seed, _LEAST_PER_CLUSTER / np.bincount(labels)[labels])
+        labels = labels[sample.places]
+        counts = rows.weights[sample.places].clip(1, 1e9 if sample.whole else 1)
+        if plan.criterion == "trace":
+            redrawn = _reclustered(sample, counts, fit.centres / rows.unit, rng)
+        else:
+            redrawn = _refitted(sample, counts, fit.centres / rows.unit, plan, rng)
+    overlaps = np.array([_best_overlaps(labels, *resample, k) for resample in redrawn]).reshape(-1, k)
+    # A cluster is judged only by the resamples that drew any of its rows.
+    jaccard = np.nansum(overlaps, axis=0) / np.isfinite(overlaps).sum(axis=0).clip(min=1)
+    words = tuple(next(word for least, word in _WORDS if round(value, 2) >= least) for value in jaccard)
+    return Stability(jaccard, words, _note(len(overlaps), sample))
+
+
+def _reclustered(sample: Sample, counts: Floats, centres: Floats, rng: np.random.Generator) -> Iterator[Redrawn]:
+    """Draw rows with replacement, and keep the best of runs from the centres in use and from fresh starts."""
+    (n, d), k = sample.x.shape, len(centres)
+    origin = typical_row(sample.x)
+    x, scale = sample.x - origin, sample.weights / sample.weights.max() / counts
+    resamples = int(np.clip(_WORK / (n * k * (1 + d / 40)), _FEWEST_RESAMPLES, _MOST_RESAMPLES))
+    drawn = rng.multinomial(round(counts.sum()), counts / counts.sum(), resamples) * scale
+    fresh = _FRESH_STARTS if k <= _MOST_K_STARTED_AFRESH else 0
+    for weights in np.array_split(drawn, min(resamples, resamples * n * k // 20_000 + 1)):
+        tiled = np.tile(weights, (1 + fresh, 1))
+        starts = np.tile(centres - origin, (len(tiled), 1, 1))
+        if fresh:
+            starts[len(weights) :] = batch.spread_starts(x, tiled[len(weights) :], k, rng)
+        found = batch.descend(x, tiled, starts, passes=10)
+        best = batch.costs(x, tiled, found).reshape(1 + fresh, -1).argmin(axis=0)
+        found = batch.descend(x, weights, found[best * len(weights) + np.arange(len(weights))], passes=10)
+        yield from zip(weights, batch.labels(x, found), strict=True)
+
+
+def _refitted(
+    sample: Sample, counts: Floats, centres: Floats, plan: core.Plan, rng: np.random.Generator
+) -> Iterator[Redrawn]:
+    """Refit under the plan's own criterion and limits, from the centres in use.
+
+    Rows get random weights with the spread of a resample's counts (the Bayesian bootstrap). None drops out,
+    so the limits can still be met and W keeps its rank.
+    """
+    from_centres = replace(plan, init=centres, max_iter=10, tol=0.0)
+    for _ in range(_FEWEST_RESAMPLES):
+        weights = sample.weights * (rng.gamma(counts) / counts)
+        try:
+            yield weights, core.fit(sample.x, len(centres), weights, from_centres).labels
+        except (core.SingularError, core.TooFewRowsError):
+            continue  # this resample cannot be clustered, and the note counts only those that were
+
+
+def _unmerged_sample(x: Floats, weights: Floats | None, fit: core.Fit) -> tuple[Sample, Ints]:
+    """Evenly spaced rows of each cluster, and their labels. Size limits count rows, so equal ones stay apart."""
+    weights = np.ones(len(x)) if weights is None else weights
+    order = value_order(np.column_stack([x, weights]))
+    order = order[np.argsort(fit.labels[order], kind="stable")]
+    size = min(len(x), max(_SLOW_SAMPLE_ROWS, _LEAST_PER_CLUSTER * len(fit.centres)))
+    places = order[np.arange(size) * len(x) // size]
+    return Sample(places, x[places], weights[places], whole=size == len(x)), fit.labels[places]
+
+
+def _with_limits_scaled(plan: core.Plan, share: float) -> core.Plan:
+    return replace(
+        plan,
+        min_size=max(int((plan.min_size or 1) * share), 1),
+        max_size=plan.max_size and int(np.ceil(plan.max_size * share)),
+    )
+
+
+def _best_overlaps(before: Ints, weights: Floats, after: Ints, k: int) -> Floats:
+    """For each old cluster, the largest share of weight in both it and a new one, out of that in either."""
+    both = np.bincount(before * k + after, weights, k * k).reshape(k, k)
+    old, new = both.sum(axis=1, keepdims=True), both.sum(axis=0)
+    overlaps: Floats = np.divide(both, old + new - both, out=np.full((k, k), np.nan), where=old > 0).max(axis=1)
+    return overlaps.clip(max=1.0)
+
+
+def _note(resamples: int, sample: Sample) -> str:
+    if sample.whole:
+        return f"Measured on {resamples} resamples of the rows."
+    return (
+        f"Measured on {resamples} resamples of a sample of {len(sample.x):,} rows. "
+        "Clusters of the whole table tend to be more stable than this."
+    )
