@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -74,6 +75,10 @@ class Survey:
             notes += words.fitted_row(self._scored, len(self._fitted.centres), self._plan)
         return tuple(notes)
 
+    def with_fit(self, fitted: core.Fit) -> Self:
+        """The same survey, with a table that agrees with this fit at its k."""
+        return replace(self, _fitted=fitted)
+
     @cached_property
     @one_blas_thread
     def _scored(self) -> Scored:
@@ -136,7 +141,7 @@ def choose(
     """The survey, and the same fit as if its best k had been asked for."""
     found = survey(x, weights, ks, plan, categorical=categorical, progress=progress)
     fitted = core.fit(x, found.best_k, weights, plan, progress)
-    return replace(found, _fitted=fitted), fitted
+    return found.with_fit(fitted), fitted
 
 
 def _with_neighbours(ks: list[int], fitted: core.Fit | None, distinct: int) -> list[int]:
