@@ -1,0 +1,166 @@
+"""Decide where a new sheet goes, and put it there."""
+
+import itertools
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+from kmeans_xl import report
+from kmeans_xl.atomic import NameTakenError, check_writable, write_atomically
+from kmeans_xl.errors import InputError, WorkbookError
+from kmeans_xl.files.book import Book
+from kmeans_xl.files.graft import add_sheet, compressed, deselect_sheets, graft
+from kmeans_xl.files.opening import is_package, open_book, read_bytes, stamp
+from kmeans_xl.files.package import Package
+from kmeans_xl.files.source import Source
+from kmeans_xl.limits import SHEET_ROWS
+
+FilePath = str | os.PathLike[str]
+Render = Callable[[str], bytes]
+
+_LONGEST_STEM = 200  # bytes; most file systems allow 255 for the whole name
+
+
+class Delivery(NamedTuple):
+    path: Path
+    sheet: str
+    notes: tuple[str, ...]
+
+
+class _Target(NamedTuple):
+    path: Path
+    overwrite: bool
+    is_input: bool = False
+
+
+def check_destination(path: FilePath | None, output: FilePath | None, in_place: bool) -> None:
+    """Refuse an output that the user named and that cannot be written, before the long work is done."""
+    if output is None and not in_place:
+        return  # there may be nothing to write
+    book = None
+    if path is not None and is_package(read_bytes(path := Path(path), 4)):
+        book = open_book(Package(read_bytes(path), path.name))
+    _target(Path(path) if path is not None else None, book, output, in_place, "clusters")
+
+
+def deliver(
+    source: Source | None,
+    render: Render,
+    base_name: str,
+    *,
+    output: FilePath | None = None,
+    in_place: bool = False,
+    suffix: str = "clusters",
+) -> Delivery:
+    """Write the user's workbook plus the sheet that `render` makes. With no source, that sheet alone.
+
+    Only a file that the user named is overwritten. Otherwise the name is NAME-suffix.xlsx, or the next free.
+    """
+    book = source.book if source else None
+    target = _target(source.path if source else None, book, output, in_place, suffix)
+    sheet, data, notes = _build(source, render, base_name)
+    if target.is_input and book:
+        _check_closed(target.path)
+        write_atomically(target.path, data, overwrite=True, expected=book.package.data)
+        return Delivery(target.path, sheet, tuple(notes))
+    if source and stamp(source.path) != source.stamp:
+        notes.append(f"{source.path.name} changed during the run. The output has its data as it was before.")
+    return Delivery(write_safely(target.path, data, target.overwrite), sheet, tuple(notes))
+
+
+def write_safely(path: FilePath, data: bytes, overwrite: bool) -> Path:
+    """Write the whole file or nothing. Without `overwrite`, a taken name counts up: NAME-2, NAME-3, ..."""
+    path = Path(path)
+    if overwrite:
+        _check_closed(path)
+    name = path
+    for number in itertools.count(2):
+        try:
+            write_atomically(name, data, overwrite=overwrite)
+        except NameTakenError:
+            name = path.with_stem(f"{path.stem}-{number}")
+        else:
+            break
+    return name
+
+
+def _build(source: Source | None, render: Render, base_name: str) -> tuple[str, bytes, list[str]]:
+    """The new sheet's name, the workbook that holds it, and notes."""
+    if source is None or (obstacle := _obstacle(source)):
+        name = report.free_sheet_name(base_name, ())
+        notes = [f"{source.path.name} {obstacle}, so the new sheet is a workbook of its own."] if source else []
+        return name, compressed(render(name)), notes
+    if source.book is None:
+        data_name = report.free_sheet_name(source.sheet, [base_name])
+        name = report.free_sheet_name(base_name, [data_name])
+        return name, add_sheet(compressed(report.render_data(source.grid, data_name)), render(name)), []
+
+    name = report.free_sheet_name(base_name, [sheet.name for sheet in source.book.sheets])
+    # Repacking the selected sheet is all in zlib, which lets the rendering run beside it.
+    with ThreadPoolExecutor(1) as pool:
+        deselected = pool.submit(deselect_sheets, source.book)
+        data = graft(source.book, render(name), deselected.result())
+    manual = "The workbook calculates manually. Press F9 after you change a cell of the new sheet."
+    return name, data, [manual] if source.book.calculates_manually else []
+
+
+def _obstacle(source: Source) -> str | None:
+    if source.book:
+        return source.book.obstacle
+    too_long = source.grid.top + source.grid.shape[0] - 1 > SHEET_ROWS
+    return f"has more rows than the {SHEET_ROWS:,} that a sheet can hold" if too_long else None
+
+
+def _target(path: Path | None, book: Book | None, output: FilePath | None, in_place: bool, suffix: str) -> _Target:
+    if output is not None and in_place:
+        raise InputError("Give either an output (-o) or --in-place, not both.")
+    takes_sheet = book is not None and not book.obstacle
+    extension = book.extension if book and takes_sheet else ".xlsx"
+    named = None if output is None else Path(output)
+    folder = path.parent if path else Path()
+    if path and (in_place or (named and _same_file(named, path))):
+        if book is None:
+            raise InputError(
+                f"Only an .xlsx or .xlsm workbook can take a new sheet, and {path.name} is not one. "
+                "Drop --in-place, or name another output (-o), to get a workbook with the data and the report."
+            )
+        if takes_sheet:
+            return _checked(_Target(path, overwrite=True, is_input=True))
+    elif named and os.path.isdir(named):  # noqa: PTH112 - this one never raises
+        folder = named
+    elif named:
+        if named.suffix.lower() != extension:
+            reason = f" like {path.name}" if path and path.suffix.lower() == extension else ""
+            raise InputError(
+                f"The output will be an {extension} workbook{reason}, which Excel opens only under that "
+                f"extension. Name it {named.stem}{extension}."
+            )
+        return _checked(_Target(named, overwrite=True))
+    stem = os.fsencode(path.stem)[:_LONGEST_STEM].decode(errors="ignore") + "-" if path else ""
+    return _Target(folder / f"{stem}{suffix}{extension}", overwrite=False)
+
+
+def _checked(target: _Target) -> _Target:
+    check_writable(target.path, overwrite=True)
+    _check_closed(target.path)
+    return target
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:
+        return False
+
+
+def _check_closed(path: Path) -> None:
+    """Only Windows stops a rename onto an open file. Elsewhere the user's next save would undo it."""
+    real = Path(os.path.realpath(path))
+    for program, mark in (("Excel", f"~${real.name}"), ("LibreOffice", f".~lock.{real.name}#")):
+        if os.path.lexists(real) and os.path.lexists(real.with_name(mark)):
+            raise WorkbookError(
+                f"{path} is open in {program}. Close it, or name another output (-o). "
+                f"If it is not open, delete the leftover file {mark} beside it."
+            )

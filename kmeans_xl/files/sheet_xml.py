@@ -1,0 +1,140 @@
+"""Quick searches in a worksheet's XML for what calamine does not tell, in flat memory."""
+
+import functools
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from kmeans_xl.files.package import Package
+from kmeans_xl.files.sheets import DamagedError
+from kmeans_xl.table.address import Box, cell_address, parse_box
+
+Cell = tuple[int, int]  # row and column, from 1
+
+CELL_START = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"([^>]*)>')
+_PREFIX = re.compile(rb"(</?)\w+:")
+_ROW_OR_CELL = re.compile(rb"<(row|c)(\s[^>]*?)?(/?)>")
+_ADDRESS = re.compile(rb'\sr="([A-Z]*)(\d{1,7})"')
+_MERGED = re.compile(rb"""<mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+_HIDDEN_ROW = re.compile(rb'<row r="(\d{1,7})"[^>]* hidden="(?:1|true)"')
+_ERROR = re.compile(rb' t="e"[^<>]*(?<!/)>(?:\s*<f[^>]*(?:/>|>[^<]*</f>))?\s*<v>(#[^<]{1,20})</v>')
+_FORMULA = rb"<f\b[^>]*(?:/>|(?<!/)>[^<]*</f>)\s*"
+_NO_VALUE = re.compile(_FORMULA + rb"(?:<v\s*/>|<v></v>)?\s*</c>")
+_ZERO = re.compile(_FORMULA + rb"<v>0</v>")
+_OTHER_VALUE = re.compile(_FORMULA + rb"<v>(?!0<|<)")
+
+
+@dataclass
+class Disguised:
+    """What calamine does not tell: hidden rows, and cells that it wrongly gives as blanks or zeros."""
+
+    # Some writers save 0 for every formula. That is assumed until a formula shows another value.
+    distrust_zeros: bool
+    errors: dict[Cell, str] = field(default_factory=dict)
+    hidden_rows: list[int] = field(default_factory=list)
+    _empty: list[Cell] = field(default_factory=list)
+    _zeros: list[Cell] = field(default_factory=list)
+
+    @property
+    def uncalculated(self) -> list[Cell]:
+        return sorted(self._empty + self._zeros) if self.distrust_zeros else self._empty
+
+    def search(self, xml: bytes) -> None:
+        self.hidden_rows += map(int, _HIDDEN_ROW.findall(xml)) if b" hidden=" in xml else ()
+        if b' t="e"' in xml:
+            for cell, match in _cells_with(_ERROR, xml):
+                self.errors[position(cell)] = match[1].decode("ascii", "replace")
+        if b"<f" in xml:
+            # A formula whose result is the empty text has the type "str", and has been calculated.
+            self._empty += [position(c) for c, _ in _cells_with(_NO_VALUE, xml) if b't="str"' not in c[3]]
+            self.distrust_zeros = self.distrust_zeros and not _OTHER_VALUE.search(xml)
+            if self.distrust_zeros:
+                self._zeros += [position(cell) for cell, _ in _cells_with(_ZERO, xml)]
+
+
+class SheetXml:
+    """Iterates over a sheet's rows, many at a time, spelt as Excel spells them: no prefixes, and every
+    row and cell with its address first. `merged` is known once the rows have been read.
+    """
+
+    def __init__(self, package: Package, part: str) -> None:
+        self._package = package
+        self._part = part
+        head = package.head(part)
+        self.declaration = match[0] if (match := re.match(rb"<\?xml[^>]*>", head)) else b""
+        self._prefixed = bool(re.search(rb"<\w+:worksheet\b", head))
+        self.merged: list[Box] = []
+
+    def __iter__(self) -> Iterator[bytes]:
+        chunks = whole_rows(self._package.chunks(self._part))
+        if self._prefixed:
+            chunks = (_PREFIX.sub(rb"\1", xml) for xml in chunks)
+        rows = self._inside_sheet_data(chunks)
+        first = next(rows, b"")
+        # A writer keeps to one spelling, so the first rows tell.
+        addresser = _Addresser() if re.search(rb'<(?:c|row)(?! r=")[\s>]', first) else None
+        for xml in itertools.chain([first], rows):
+            yield _ROW_OR_CELL.sub(addresser, xml) if addresser else xml
+
+    def _inside_sheet_data(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        xml = next(chunks)
+        start = re.search(rb"<sheetData\s*(/?)>", xml)
+        if start is None and b"</worksheet>" in xml or start and start[1]:
+            return
+        for xml in itertools.chain([xml[start.end() :]], chunks) if start else ():
+            rows, end, tail = xml.partition(b"</sheetData>")
+            yield rows
+            if end:
+                addresses = _MERGED.findall(b"".join([tail, *chunks]))
+                self.merged = [parse_box(address.decode()) for address in addresses]
+                return
+        raise DamagedError(self._package.name, f"{self._part} stops short")
+
+
+def whole_rows(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """The same bytes, cut only between rows."""
+    held: list[bytes] = []
+    for chunk in chunks:
+        cut = chunk.rfind(b"</row>") + len(b"</row>")
+        if cut < len(b"</row>") and (ends := list(re.finditer(rb"</\w+:row>", chunk))):
+            cut = ends[-1].end()
+        if cut < len(b"</row>"):
+            held.append(chunk)
+        else:
+            yield b"".join([*held, chunk[:cut]])
+            held = [chunk[cut:]]
+    yield b"".join(held)
+
+
+def position(cell: re.Match[bytes]) -> Cell:
+    return int(cell[2]), column_number(cell[1])
+
+
+@functools.cache
+def column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
+class _Addresser:
+    """Addresses are optional: a row or a cell without one follows the one before."""
+
+    row = column = 0
+
+    def __call__(self, tag: re.Match[bytes]) -> bytes:
+        attributes = (tag[2] or b"").replace(b"'", b'"')
+        given = _ADDRESS.search(attributes)
+        if tag[1] == b"row":
+            self.row, self.column = int(given[2]) if given else self.row + 1, 0
+            address = str(self.row)
+        else:
+            self.column = column_number(given[1]) if given else self.column + 1
+            address = cell_address(int(given[2]) if given else self.row, self.column)
+        return b'<%b r="%b"%b%b>' % (tag[1], address.encode(), _ADDRESS.sub(b"", attributes), tag[3])
+
+
+def _cells_with(pattern: re.Pattern[bytes], xml: bytes) -> Iterator[tuple[re.Match[bytes], re.Match[bytes]]]:
+    """Each match, after the start tag of the cell that holds it."""
+    for match in pattern.finditer(xml):
+        if cell := CELL_START.match(xml, xml.rfind(b"<c ", 0, match.start() + 1)):
+            yield cell, match

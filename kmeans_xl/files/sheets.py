@@ -1,0 +1,94 @@
+"""What the readers of all formats have in common."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kmeans_xl.errors import WorkbookError
+from kmeans_xl.table.address import Box
+from kmeans_xl.table.grid import Grid
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
+
+
+class DamagedError(WorkbookError):
+    """The file is a workbook, but a part of it is missing or broken."""
+
+    def __init__(self, name: str, detail: object) -> None:
+        super().__init__(
+            f"{name} is truncated or damaged ({detail}). "
+            "Get a fresh copy, or let Excel repair it (File > Open > Open and Repair) and save it."
+        )
+
+
+class EncryptedError(WorkbookError):
+    def __init__(self, name: str) -> None:
+        super().__init__(
+            f"{name} is encrypted with a password. Open it in Excel and use the add-in, "
+            "or save a copy without the password (File > Info > Protect Workbook)."
+        )
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    visible: bool = True
+    has_cells: bool = True  # a chart sheet has none
+    part: str = ""  # its place in the package
+
+
+@dataclass(frozen=True)
+class Name:
+    """A defined name or a table. `scope` is the sheet that a name is local to."""
+
+    name: str
+    formula: str
+    scope: str | None = None
+
+
+@dataclass(frozen=True)
+class Cells:
+    grid: Grid
+    notes: Sequence[str] = ()
+    uncalculated: Sequence[tuple[int, int]] = ()  # row and column of each formula with no saved value
+    hidden_rows: Sequence[int] = ()
+
+
+class Reader(Protocol):
+    @property
+    def sheets(self) -> list[Sheet]: ...
+
+    def names(self) -> list[Name] | None:
+        """None if this format's names cannot be read."""
+
+    def cells(self, sheet: Sheet, wanted: Box | None) -> Cells:
+        """At least the cells in `wanted`, or around it if it is one cell."""
+
+
+@contextmanager
+def calamine_faults(name: str) -> Iterator[None]:
+    from python_calamine import CalamineError, PasswordError
+
+    try:
+        yield
+    except PasswordError as error:
+        raise EncryptedError(name) from error
+    except BaseException as error:
+        # A panic in Rust arrives as a class that cannot be imported, and is no Exception.
+        if isinstance(error, CalamineError | OSError | ValueError) or type(error).__name__ == "PanicException":
+            raise DamagedError(name, error) from error
+        raise
+
+
+def cells_of(sheet: "CalamineSheet") -> NDArray[np.object_]:
+    """(rows, columns) from the sheet's first filled row and column. A blank is the empty text."""
+    rows = sheet.to_python()
+    cells = np.empty((len(rows), sheet.width), object)
+    if rows:
+        cells[:] = rows
+    return cells

@@ -1,0 +1,130 @@
+"""Find the table that the user means in a file."""
+
+import dataclasses
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from kmeans_xl.errors import InputError, WorkbookError
+from kmeans_xl.files.book import Book
+from kmeans_xl.files.opening import open_file, stamp
+from kmeans_xl.files.ranges import locate
+from kmeans_xl.files.sheets import Cells, Reader, Sheet
+from kmeans_xl.options import Reading
+from kmeans_xl.report.names import ASSIGNMENT_SHEET, REPORT_SHEET
+from kmeans_xl.table import NoTableError, Table, find_table
+from kmeans_xl.table.address import Box, on_sheet, parse_box
+from kmeans_xl.table.grid import Grid
+from kmeans_xl.table.wording import counted, named, quoted
+
+_REAL_TABLE = 2  # the highest merit
+_OWN_SHEET = re.compile(rf"({REPORT_SHEET}|{ASSIGNMENT_SHEET}|Step Through)( \(\d+\))?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    table: Table
+    grid: Grid
+    sheet: str  # for a text file, its name
+    book: Book | None  # the .xlsx or .xlsm as it was read; None for other formats
+    stamp: tuple[int, int] | None
+
+
+class _Found(NamedTuple):
+    sheet: Sheet
+    cells: Cells
+    table: Table
+
+
+def read_table(path: str | os.PathLike[str], reading: Reading) -> Source:
+    path = Path(path)
+    before = stamp(path)
+    try:
+        reader, book = open_file(path, reading)
+        sheet, box = locate(reader, reading)
+        candidates = [sheet] if sheet else _candidates(reader)
+        sheet, cells, table = _best(reader, candidates, box, reading, path.name)
+    except MemoryError:
+        raise WorkbookError(
+            f"There is not enough memory to read {path.name}. Close other programs, or use a part of the data."
+        ) from None
+    _check_calculated(cells, table)
+    notes = [*cells.notes, *_hidden_rows_note(cells, table)]
+    if len(candidates) > 1 and sheet != candidates[0]:
+        notes.append(f"The table was found on the sheet {quoted(sheet.name)}. For another, give --sheet.")
+    if notes:
+        table = dataclasses.replace(table, notes=(*notes, *table.notes))
+    return Source(path, table, cells.grid, sheet.name, book, before)
+
+
+def _candidates(reader: Reader) -> list[Sheet]:
+    """The visible sheets. One that is named like our own reports counts only if there is no other."""
+    visible = [sheet for sheet in reader.sheets if sheet.visible and sheet.has_cells]
+    return [sheet for sheet in visible if not _OWN_SHEET.fullmatch(sheet.name)] or visible[:1]
+
+
+def _best(reader: Reader, sheets: list[Sheet], box: Box | None, reading: Reading, name: str) -> _Found:
+    """The first real table of numbers, or else the first of the most promising scraps."""
+    best = None
+    failures = []
+    for sheet in sheets:
+        cells = reader.cells(sheet, box)
+        try:
+            table = find_table(cells.grid, box=box, header=reading.header, decimal=reading.decimal)
+        except NoTableError as error:
+            failures.append((error, _uncalculated(cells, cells.uncalculated)))
+            continue
+        if best is None or table.merit > best.table.merit:
+            best = _Found(sheet, cells, table)
+        if table.merit == _REAL_TABLE:
+            break
+    if best:
+        return best
+    if cause := next((cause for _, cause in failures if cause), None):
+        raise InputError(cause)
+    passed_over = [s.name for s in reader.sheets if s.has_cells and s not in sheets]
+    hint = f" Other sheets are read only if named with --sheet: {named(passed_over)}." if passed_over else ""
+    if len(failures) == 1:
+        raise NoTableError(f"{failures[0][0]}{hint}")
+    raise NoTableError(
+        f"No visible sheet of {name} has a table to cluster. "
+        f"It needs a row for each item and a column for each measurement.{hint}"
+    )
+
+
+def _box(table: Table) -> Box:
+    return parse_box(table.source.rpartition("!")[2])
+
+
+def _check_calculated(cells: Cells, table: Table) -> None:
+    """Formulas with no saved value matter only inside the table, not in its totals or beside it."""
+    if cells.uncalculated:
+        top, left, bottom, right = _box(table)
+        inside = [(r, c) for r, c in cells.uncalculated if top <= r <= bottom and left <= c <= right]
+        if inside:
+            raise InputError(_uncalculated(cells, inside))
+
+
+def _uncalculated(cells: Cells, formulas: Sequence[tuple[int, int]]) -> str | None:
+    if not formulas:
+        return None
+    first = on_sheet(cells.grid.sheet, Box(*formulas[0], *formulas[0]))
+    others = f" and {counted(len(formulas) - 1, 'other cell')}" if len(formulas) > 1 else ""
+    return (
+        f"The formula in {first}{others} has never been calculated, as happens when a script writes the "
+        "workbook. Open it in Excel and save it, then run again."
+    )
+
+
+def _hidden_rows_note(cells: Cells, table: Table) -> list[str]:
+    if not cells.hidden_rows:
+        return []
+    box = _box(table)
+    rows = [row for row in cells.hidden_rows if box.top <= row <= box.bottom]
+    if not rows:
+        return []
+    return [f"Hidden and filtered rows were used like the others: {counted(len(rows), 'row')}, from row {rows[0]}."]

@@ -1,0 +1,135 @@
+"""Read the sheets of an .xlsx or .xlsm.
+
+Each sheet is unpacked once. Its rows are searched for what calamine hides, and then handed to calamine
+in batches, each wrapped as a small workbook. That keeps memory flat, and halves calamine's time: it
+otherwise goes through a sheet twice, the second time in search of the merged cells at its end.
+"""
+
+import io
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from python_calamine import CalamineWorkbook
+
+from kmeans_xl.files.book import Book
+from kmeans_xl.files.far_cells import Reach, choose_window, crop
+from kmeans_xl.files.package import Packed, store, zipped
+from kmeans_xl.files.sheet_xml import Disguised, SheetXml
+from kmeans_xl.files.sheets import Cells, Name, Sheet, calamine_faults, cells_of
+from kmeans_xl.table.address import Box
+from kmeans_xl.table.grid import CellError, Grid, check_size
+
+_BATCH_BYTES = 8 << 20
+_SCHEMAS = "http://schemas.openxmlformats.org"
+_WORKBOOK = (
+    f'<workbook xmlns:r="{_SCHEMAS}/officeDocument/2006/relationships"><workbookPr date1904="%d"/>'
+    '<sheets><sheet name="rows" sheetId="1" r:id="rows"/></sheets></workbook>'
+).encode()
+_LINK = (
+    '<Relationships><Relationship Id="rows" Target="%s" '
+    f'Type="{_SCHEMAS}/officeDocument/2006/relationships/%s"/></Relationships>'
+).encode()
+
+
+class _Block(NamedTuple):
+    top: int
+    left: int
+    cells: NDArray[np.object_]
+
+
+class _MostlyEmptyError(Exception):
+    pass
+
+
+class XlsxReader:
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        self.sheets = book.sheets
+        package = book.package
+        self._wrapping = [
+            store("_rels/.rels", _LINK % (b"xl/workbook.xml", b"officeDocument")),
+            store("xl/workbook.xml", _WORKBOOK % book.counts_dates_from_1904),
+            store("xl/_rels/workbook.xml.rels", _LINK % (b"worksheets/rows.xml", b"worksheet")),
+        ]
+        lookups = [
+            self._verified(part).renamed(f"xl/{kind}.xml")
+            for kind in ("styles", "sharedStrings")
+            for part in package.linked(book.part, kind)[:1]
+        ]
+        self._wrapping += lookups
+        # calamine reads the lookups again for each batch, which must not come to dominate.
+        self._batch_bytes = max(_BATCH_BYTES, 8 * sum(part.info.file_size for part in lookups))
+
+    def names(self) -> list[Name]:
+        return self.book.names()
+
+    def cells(self, sheet: Sheet, wanted: Box | None) -> Cells:
+        xml = SheetXml(self.book.package, sheet.part)
+        try:
+            return self._read(sheet, xml, _unless_mostly_empty(xml), None)
+        except _MostlyEmptyError:
+            box, note = choose_window(xml, wanted)
+        check_size(box.bottom - box.top + 1, box.right - box.left + 1)
+        return self._read(sheet, xml, (crop(rows, box) for rows in xml), note)
+
+    def _verified(self, part: str) -> Packed:
+        """calamine would unpack a part beyond its declared size, so see first that the size is true."""
+        for _ in self.book.package.chunks(part):
+            pass
+        return self.book.package.packed(part)
+
+    def _read(self, sheet: Sheet, xml: SheetXml, chunks: Iterable[bytes], note: str | None) -> Cells:
+        disguised = Disguised(distrust_zeros=self.book.asks_to_be_calculated)
+        blocks: list[_Block] = []
+        batch: list[bytes] = []
+        for rows in chunks:
+            disguised.search(rows)
+            batch.append(rows)
+            if sum(map(len, batch)) > self._batch_bytes:
+                blocks.append(self._parse(xml.declaration, batch))
+                batch = []
+        blocks.append(self._parse(xml.declaration, batch))
+        # A formula with no value stands in as 0, so that the table is found in its true shape.
+        patches: dict[tuple[int, int], object] = dict.fromkeys(disguised.uncalculated, 0.0)
+        patches |= {cell: CellError(text) for cell, text in disguised.errors.items()}
+        top, left, cells = _assemble([block for block in blocks if block.cells.size], patches)
+        grid = Grid.from_columns(list(cells.T), sheet=sheet.name, top=top, left=left, merged=xml.merged)
+        return Cells(grid, [note] if note else [], disguised.uncalculated, disguised.hidden_rows)
+
+    def _parse(self, declaration: bytes, rows: list[bytes]) -> _Block:
+        start = b"<worksheet><mergeCells></mergeCells><sheetData>"
+        sheet = store("xl/worksheets/rows.xml", b"".join([declaration, start, *rows, b"</sheetData></worksheet>"]))
+        with calamine_faults(self.book.package.name):
+            parsed = CalamineWorkbook.from_filelike(io.BytesIO(zipped([*self._wrapping, sheet])))
+            found = parsed.get_sheet_by_index(0)
+            top, left = found.start or (0, 0)
+            return _Block(top + 1, left + 1, cells_of(found))
+
+
+def _unless_mostly_empty(xml: SheetXml) -> Iterable[bytes]:
+    reach = Reach()
+    for rows in xml:
+        reach.extend(rows)
+        if reach.is_mostly_empty:
+            raise _MostlyEmptyError
+        yield rows
+
+
+def _assemble(blocks: list[_Block], patches: dict[tuple[int, int], object]) -> _Block:
+    corners = [*patches]
+    for top, left, cells in blocks:
+        corners += [(top, left), (top + cells.shape[0] - 1, left + cells.shape[1] - 1)]
+    if not corners:
+        return _Block(1, 1, np.empty((0, 0), object))
+    rows, columns = zip(*corners, strict=True)
+    top, left = min(rows), min(columns)
+    shape = max(rows) - top + 1, max(columns) - left + 1
+    check_size(*shape)
+    whole = np.empty(shape, object, order="F")
+    for row, column, cells in blocks:
+        whole[row - top :, column - left :][: cells.shape[0], : cells.shape[1]] = cells
+    for (row, column), value in patches.items():
+        whole[row - top, column - left] = value
+    return _Block(top, left, whole)
