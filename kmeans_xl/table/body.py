@@ -1,0 +1,102 @@
+"""Where a table's rows end, and which of them are no records: empty rows, sections, repeated headers."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from kmeans_xl.table.block import Block, count_per_row
+from kmeans_xl.table.cells import Mask, Rows
+from kmeans_xl.table.header import Header
+from kmeans_xl.table.names import folded
+from kmeans_xl.table.texts import Kind
+
+_NOTE = re.compile(
+    r"\W|\d\)|\d+\.? \S+ \S+ \S+|.*:|.{24,}\.$|(?:\S+ ){5}|(?:sources?|notes?|n\.?b|quelle|fuente|fonte|data|figures|values"
+    r"|prepared|generated|printed|exported|updated|last updated|copyright|confidential|page|end of|all )\b",
+    re.IGNORECASE,
+)
+_LONGEST_TAIL = 200
+
+
+class Body(NamedTuple):
+    """Rows of the block."""
+
+    end: int
+    sections: Rows
+    repeats: Rows
+
+
+def find_body(block: Block, header: Header) -> Body:
+    rows = np.arange(header.body, block.height)
+    repeats = _repeats(block, header, rows)
+    rows = np.setdiff1d(rows, repeats, assume_unique=True)
+    wide = rows[~block.is_lone_text[rows]]
+    numeric = block.holds(wide) == Kind.NUMBER
+    end = _end(block, wide if len(wide) else rows, numeric) if len(rows) else header.body
+    lone = rows[block.is_lone_text[rows] & (rows < end)]
+    # With one value per row, a name alone is more likely a row whose value is blank.
+    sections = lone if block.width > 2 else lone[(block.gaps[lone] > 0) & (len(wide) > 0) & (block.width > 1)]
+    return Body(end, sections, repeats[repeats < end])
+
+
+def _repeats(block: Block, header: Header, rows: Rows) -> Rows:
+    found = [np.empty(0, np.intp)]
+    for i in header.rows:
+        # The corner cell may name the section instead.
+        first = int(block.width > 2 and bool(block.kinds[i, 2:].any()))
+        same = rows
+        for j in range(first, block.width):
+            same = same[block.kinds[same, j] == block.kinds[i, j]]
+        for j in np.flatnonzero(block.kinds[i, first:]) + first:
+            texts = block.cells[j].texts(block.rows[same])
+            wanted = folded(block.cells[j].text(block.rows[i]))
+            alike = {text for text in set(texts) if folded(text) == wanted}
+            same = same[np.array([text in alike for text in texts], bool)]
+        if block.is_number[i].any():  # headings such as 1, 2, 3 can also be a row's values
+            corner = block.cells[0].text(block.rows[i])
+            same = same[np.array([text == corner for text in block.cells[0].texts(block.rows[same])], bool)]
+        found.append(same)
+    return np.unique(np.concatenate(found))
+
+
+def _end(block: Block, rows: Rows, numeric: Mask) -> int:
+    """One past the last row of data."""
+    kinds = block.kinds.T[numeric].T
+    valued = rows[(count_per_row((kinds >= Kind.NUMBER) | (kinds == Kind.MISSING)) > 0)[rows]]
+    if not len(valued):
+        return int(rows[-1]) + 1
+    valued = _without_scraps(block, valued)
+    end = int(valued[-1]) + 1
+    typical = np.median(block.filled[valued] - block.number_count[valued])
+    while end < block.height and _is_row_without_numbers(block, end, numeric, typical):
+        end += 1
+    return end
+
+
+def _without_scraps(block: Block, rows: Rows) -> Rows:
+    """Drop figures that stand apart below the table and do not have its shape, such as "Tax rate: 0.2"."""
+    breaks = np.flatnonzero((np.diff(rows) > 1) | (block.gaps[rows[1:]] > 0)) + 1
+    head = block.kinds[rows[: min(len(rows) // 2 + 1, 1000)]]
+    usual = (head > 0).mean(axis=0) >= 0.8
+    numeric, worded = (head >= Kind.NUMBER).mean(axis=0) >= 0.8, (head == Kind.TEXT).mean(axis=0) >= 0.8
+    for start in breaks[::-1][:_LONGEST_TAIL].tolist():
+        tail = block.kinds[rows[start:]]
+        if len(tail) > start:
+            break
+        blank = np.count_nonzero(usual & ~tail.any(axis=0))
+        clash = ((tail >= Kind.NUMBER) & worded).any(axis=1) | ((tail == Kind.TEXT) & numeric)[:, 1:].any(axis=1)
+        apart = block.gaps[rows[start]] > 1 or block.texts(rows[start])[0].endswith(":") or len(tail) > 1
+        if not (clash.all() or blank * 2 >= max(np.count_nonzero(usual), 3) or (blank and apart)):
+            break
+        rows = rows[:start]
+    return rows
+
+
+def _is_row_without_numbers(block: Block, i: int, numeric: Mask, typical: float) -> bool:
+    """Whether a last row is a record whose numbers are missing, and not a note."""
+    first = next(text for text in block.texts(i) if text)
+    if block.filled[i] >= max(typical, 2) and not block.words(i)[numeric].any() and not first.endswith(":"):
+        return typical >= 2 or not block.gaps[i]
+    in_line = block.kinds[i, 0] > 0 and (block.width == 1 or not numeric[0])
+    return bool(in_line and not block.gaps[i] and not _NOTE.match(first[:200]))

@@ -1,0 +1,58 @@
+"""The values that are clustered, and the way back from them to the user's rows and cells."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kmeans_xl.table.cells import shown
+from kmeans_xl.table.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """m of the table's rows, in p numeric and q categorical columns."""
+
+    table: Table
+    used: NDArray[np.intp]  # (m,) positions of the input rows that are clustered, ascending
+    numeric: tuple[str, ...]
+    values: NDArray[np.float64]  # (m, p) in the user's units, finite, C order. May be the caller's array
+    categorical: tuple[str, ...]
+    categories: NDArray[np.object_]  # (m, q) of str
+    weights: NDArray[np.float64] | None  # (m,). A row of weight zero gets a label and affects nothing
+    label_column: str | None
+    missing_counts: tuple[int, ...]  # per numeric column, over the input rows that are records
+    filled: NDArray[np.bool_] | None  # (m, p) cells filled with the mean
+    reasons: Mapping[int, str]  # input position -> why the row was left out
+    notes: tuple[str, ...]  # what was done
+    warnings: tuple[str, ...]  # what the user should act on
+
+    @cached_property
+    def row_names(self) -> Sequence[str]:
+        """Per input row its label, or its number if no column names the rows."""
+        table = self.table
+        if self.label_column is not None:
+            return table.columns[table.find(self.label_column)].cells.texts(np.arange(table.n_rows))
+        if table.index_names_rows:
+            return [shown(name) for name in table.index.tolist()]
+        return [table.row_name(position) for position in range(table.n_rows)]
+
+    def place(self, position: int, column: str | None = None) -> str:
+        """For messages: "row 7", or with a column's name "cell B7"."""
+        return self.table.place(int(position), None if column is None else self.table.find(column))
+
+    def without(self, mask: NDArray[np.bool_], reason: str, note: str) -> "Dataset":
+        """Leave out the used rows that `mask` (m,) marks."""
+        keep = ~mask
+        return replace(
+            self,
+            used=self.used[keep],
+            values=self.values[keep],
+            categories=self.categories[keep],
+            weights=None if self.weights is None else self.weights[keep],
+            filled=None if self.filled is None else self.filled[keep],
+            reasons={**self.reasons, **dict.fromkeys(self.used[mask].tolist(), reason)},
+            notes=(*self.notes, note),
+        )

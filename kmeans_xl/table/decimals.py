@@ -1,0 +1,92 @@
+"""Decide, column by column, whether 1,234 and 1.234 are small numbers or thousands."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from kmeans_xl.table.cells import Cells, Rows
+from kmeans_xl.table.numerals import Mark, spelling
+from kmeans_xl.table.table import Column
+from kmeans_xl.table.texts import Kind
+from kmeans_xl.table.wording import listed, quoted
+
+_OTHER = {".": ",", ",": "."}
+
+
+def settle_numbers(
+    columns: Sequence[Column], place: Callable[[int, int], str], decimal: str | None, separator: str | None
+) -> None:
+    """Reread the doubtful cells, and leave a doubt on each column where the reading was a guess.
+
+    `separator` is that of a text file: with semicolons, a comma is more likely the decimal mark.
+    """
+    numeric = [(j, column) for j, column in enumerate(columns) if column.holds == Kind.NUMBER]
+    shown = [_marks_shown(column.cells) for _, column in numeric]
+    in_table = set().union(*shown)
+    for (j, column), own in zip(numeric, shown, strict=True):
+        cells = column.cells
+        if cells.marks is None:
+            continue
+        column.doubts += _mixed_units(column)
+        rows = np.flatnonzero(cells.marks >= Mark.DOT_OR_THOUSANDS)
+        if not len(rows):
+            continue
+        mark = decimal or _only(own) or _only(in_table) or _guess(cells, rows, separator)
+        if mark == ",":
+            cells.numbers[rows] = [how.value(text, ",") for text in cells.texts(rows) if (how := spelling(text))]
+            cells.kinds[rows] = Kind.NUMBER
+        # In a file with commas between its cells, 1.234 needs no remark.
+        ordinary = mark == "." and "," not in in_table and not (cells.marks == Mark.COMMA_OR_THOUSANDS).any()
+        if not (decimal or _only(own) or (ordinary and (in_table or separator == ","))):
+            said = column.remarks if _only(in_table) else column.doubts
+            said.append(_reading(column, rows, place(int(rows[0]), j), mark))
+
+
+def _only(marks: set[str]) -> str | None:
+    return next(iter(marks)) if len(marks) == 1 else None
+
+
+def _marks_shown(cells: Cells) -> set[str]:
+    """The decimal marks that the column's cells prove."""
+    if cells.marks is None:
+        return set()
+    return {sign for mark, sign in ((Mark.DOT, "."), (Mark.COMMA, ",")) if (cells.marks == mark).any()}
+
+
+def _guess(cells: Cells, rows: Rows, separator: str | None) -> str:
+    assert cells.marks is not None
+    commas = cells.marks[rows] == Mark.COMMA_OR_THOUSANDS
+    if commas.any() and not commas.all():
+        return "."
+    sign = "," if commas.all() else "."
+    # Whoever writes three decimals in 12.500 would not write a bare 987, so these are thousands.
+    bare = (cells.kinds >= Kind.NUMBER) & (cells.marks == Mark.NONE)
+    bare_integers = bare.any() and (cells.numbers[bare] % 1 == 0).all() and cells.numbers[bare].any()
+    padded = any(text.rstrip(" %€$£)").endswith("0") for text in cells.texts(rows[:1000]))
+    if bare_integers and padded and (sign == "," or separator != ","):
+        return _OTHER[sign]
+    return sign if separator == ";" else "."
+
+
+def _reading(column: Column, rows: Rows, place: str, mark: str) -> str:
+    row = int(rows[0])
+    return (
+        f"The decimal mark in {quoted(column.name)} is ambiguous: {quoted(column.cells.text(row))} in {place} "
+        f'was read as {column.cells.numbers[row]:.10g}. If that is wrong, set decimal to "{_OTHER[mark]}".'
+    )
+
+
+def _mixed_units(column: Column) -> list[str]:
+    cells = column.cells
+    if len(cells.units) < 2:
+        return []
+    # The column's units include those of titles and notes, so look again at its own rows.
+    rows = np.flatnonzero(cells.kinds >= Kind.NUMBER)
+    spellings = map(spelling, cells.texts(rows[:: len(rows) // 2000 + 1]))
+    units = {how.unit for how in spellings if how}
+    if "%" in units and "" in units and np.abs(cells.numbers[rows]).max() > 1:
+        return [f"Only some cells of {quoted(column.name)} have a % sign, and 15% is read as 0.15. Check them."]
+    if len(units := units - {""}) > 1:
+        mixed = listed(sorted(units), len(units))
+        return [f"{quoted(column.name)} mixes {mixed}, and nothing was converted. Put it in one unit."]
+    return []

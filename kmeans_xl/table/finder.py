@@ -1,0 +1,168 @@
+"""Find the table in a grid of cells."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from kmeans_xl.table import regions
+from kmeans_xl.table.address import Box, column_letters, on_sheet
+from kmeans_xl.table.block import Block
+from kmeans_xl.table.body import Body, find_body
+from kmeans_xl.table.cells import Cells, Rows
+from kmeans_xl.table.decimals import settle_numbers
+from kmeans_xl.table.grid import Grid
+from kmeans_xl.table.header import Header, column_names, find_header
+from kmeans_xl.table.records import skip, skip_totals
+from kmeans_xl.table.table import Column, NoTableError, Table, commonest_kind, distinct_names
+from kmeans_xl.table.texts import Kind
+from kmeans_xl.table.wording import listed
+
+
+def find_table(
+    grid: Grid,
+    *,
+    box: Box | None = None,
+    whole: bool = False,
+    header: bool | None = None,
+    decimal: str | None = None,
+) -> Table:
+    """The main table of the grid, the table around one cell, or the table in a range.
+
+    With `whole`, the grid is the user's own selection. Titles, totals and notes are still understood there
+    and in a range, but every column belongs to the table.
+    """
+    with np.errstate(all="ignore"):  # the numbers may be as large as floats get
+        block, others = _choose(grid, box, whole)
+        table = read_block(block, header, decimal)
+    others = [other for other in others if regions.size(other)[0]]
+    if others:
+        places = listed((str(other.box) for other in others), len(others))
+        close_rival = box is None and regions.size(max(others, key=regions.size))[1] * 2 > regions.size(block)[1]
+        said = table.warnings if close_rival else table.notes
+        said.append(f"Used the table at {table.source}, not the cells at {places}. Give a range to choose others.")
+    return table
+
+
+def _choose(grid: Grid, box: Box | None, whole: bool) -> tuple[Block, list[Block]]:
+    cell = box if box is not None and box.is_cell else None
+    everything = Block.of(grid, None if cell else box)
+    if not everything.height:
+        raise NoTableError(f"{_where(grid, None if cell else box)} is empty. Choose the cells that hold the table.")
+    blocks = regions.split(everything, sideways=bool(cell) or not (whole or box))
+    near = blocks
+    if cell:
+        nearest = min(regions.distance(block, cell) for block in blocks)
+        near = [block for block in blocks if regions.distance(block, cell) == nearest]
+        # From a title or a stray cell, the user can only mean the main table.
+        near = near if max(map(regions.size, near))[1] > 2 else blocks
+    chosen = max(near, key=regions.size)
+    return chosen, [block for block in blocks if block is not chosen]
+
+
+def _where(grid: Grid, box: Box | None) -> str:
+    if box:
+        return f"The range {on_sheet(grid.sheet, box)}"
+    return f'The sheet "{grid.sheet}"' if grid.sheet else "The data"
+
+
+def read_block(block: Block, wanted_header: bool | None, decimal: str | None, *, in_python: bool = False) -> Table:
+    """Read one table. Rows of a Python list have no addresses, and all of them count as input rows."""
+    grid = block.grid
+    header = find_header(block, wanted_header)
+    body = find_body(block, header)
+    if body.end <= header.body or (block.is_lone_text.all() and block.width > 1):
+        raise NoTableError(
+            f"{_where(grid, None if in_python else block.box)} has no rows of data. "
+            "A table needs one row per item and one column per measure."
+        )
+    first = int(block.rows[header.rows[-1]]) + 1 if header.rows else int(block.rows[header.body])
+    end = int(block.rows[body.end - 1]) + 1
+    if in_python:
+        first, end = first if header.rows else 0, grid.shape[0]
+    records = np.setdiff1d(np.arange(header.body, body.end), np.union1d(body.sections, body.repeats), True)
+    columns = _columns(block, header, slice(first, end), block.rows[records] - first, in_python)
+    if not columns:
+        raise NoTableError(f"{_where(grid, None)} has only headings. Add the rows of data below them.")
+    top = int(block.rows[header.rows[0]]) if header.rows else first
+    table = Table(columns, pd.RangeIndex(end - first), first_row=first, header_rows=first - top)
+    if not in_python:
+        box = Box(grid.top + top, columns[0].sheet_column, grid.top + end - 1, columns[-1].sheet_column)
+        table.source, table.sheet_row = on_sheet(grid.sheet, box), grid.top + first
+        table.notes += _layout_notes(block, header, body, wanted_header)
+    if not header.rows and wanted_header is None:
+        table.reread_with_header = partial(read_block, block, True, decimal, in_python=in_python)
+    _skip_rows(table, block, body)
+    _fill_merged(table, grid)
+    settle_numbers(columns, table.place, decimal, grid.separator)
+    skip_totals(table)
+    return table
+
+
+def _columns(block: Block, header: Header, rows: slice, records: Rows, in_python: bool) -> list[Column]:
+    is_record = np.zeros(rows.stop - rows.start, bool)
+    is_record[records] = True
+    columns = []
+    for j, (name, *aliases) in enumerate(column_names(block, header)):
+        cells = block.cells[j].take(np.arange(rows.start, rows.stop))
+        holds = commonest_kind(cells.kinds[is_record])
+        cells.numbers[~is_record] = np.nan
+        if cells.marks is not None:
+            cells.marks[~is_record] = 0
+        number = int(block.columns[j]) + block.grid.left
+        made_up = f"Column {number if in_python else column_letters(number)}"
+        if name or holds != Kind.BLANK:
+            columns.append(Column(name or made_up, cells, bool(name), aliases, number))
+            columns[-1].holds = holds
+    for column, name in zip(columns, distinct_names([column.name for column in columns]), strict=True):
+        column.name = name
+    return columns
+
+
+def _skip_rows(table: Table, block: Block, body: Body) -> None:
+    first, end = table.first_row, table.first_row + table.n_rows
+    hidden = block.hidden[(block.hidden >= first) & (block.hidden < end)] - first
+    filled = block.rows[(block.rows >= first) & (block.rows < end)] - first
+    empty = np.ones(table.n_rows, bool)
+    empty[filled] = empty[hidden] = False
+    skip(table, hidden, "hidden row", "Hidden row")
+    skip(table, np.flatnonzero(empty), "empty row", "Empty row")
+    skip(table, block.rows[body.repeats] - first, "repeated header", "Repeated header")
+    skip(table, block.rows[body.sections] - first, "text-only row", "A heading or a name with no values")
+    notes = block.rows[body.end :]
+    skip(table, notes[notes < end] - first, "note", "A note below the table")
+
+
+def _fill_merged(table: Table, grid: Grid) -> None:
+    """A cell merged over several rows holds for each of them."""
+    by_number = {column.sheet_column: column.cells for column in table.columns}
+    for box in grid.merged:
+        top = box.top - grid.top - table.first_row
+        if box.left in by_number and 0 <= top < table.n_rows and top not in table.skipped:
+            _copy_down(by_number[box.left], slice(top + 1, top + 1 + box.bottom - box.top), top)
+
+
+def _copy_down(cells: Cells, rows: slice, source: int) -> None:
+    for array in (cells.numbers, cells.kinds, cells.originals, cells.marks):
+        if array is not None:
+            array[rows] = array[source]
+
+
+def _layout_notes(block: Block, header: Header, body: Body, wanted_header: bool | None) -> list[str]:
+    def span(first: int, last: int) -> str:
+        top, bottom = block.sheet_row(first), block.sheet_row(last)
+        return f"row {top}" if top == bottom else f"rows {top} to {bottom}"
+
+    notes = []
+    start = header.rows[0] if header.rows else header.body
+    if start > 0:
+        notes.append(f"Skipped the titles in {span(0, start - 1)}.")
+    if len(header.rows) > 1:
+        notes.append(f"Read {span(start, header.rows[-1])} as the header.")
+    elif wanted_header is None and not header.rows:
+        notes.append(f"Found no header, so {span(start, start)} is data. If it is the header, set header to true.")
+    elif wanted_header is None and block.is_number[start].any():
+        notes.append(f"Read the numbers in {span(start, start)} as headings. If they are data, set header to false.")
+    if body.end < block.height:
+        notes.append(f"Skipped the notes in {span(body.end, block.height - 1)}.")
+    return notes

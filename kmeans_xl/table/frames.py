@@ -1,0 +1,148 @@
+"""Make a table of Python data: a DataFrame, a Series, an array, or a list of rows. It is never written to."""
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from kmeans_xl.errors import InputError
+from kmeans_xl.table.block import Block
+from kmeans_xl.table.cells import Cells, shown
+from kmeans_xl.table.decimals import settle_numbers
+from kmeans_xl.table.finder import read_block
+from kmeans_xl.table.grid import Grid, check_size
+from kmeans_xl.table.records import skip_totals
+from kmeans_xl.table.table import Column, NoTableError, Table, distinct_names
+from kmeans_xl.table.texts import Kind
+
+_EXPECTED = "Give a DataFrame, an array or a list of rows."
+
+
+def as_table(data: Any) -> Table:
+    if isinstance(data, Table):
+        return data
+    if isinstance(data, pd.Series):
+        return _from_frame(data.to_frame())
+    if isinstance(data, pd.DataFrame):
+        return _from_frame(data)
+    if isinstance(data, str | bytes | PathLike):
+        raise InputError(f"The data is a text or a path. {_EXPECTED} To read a file, use analyze.")
+    if isinstance(data, Mapping):
+        return _from_frame(_frame_of(data))
+    if hasattr(data, "to_pandas"):  # polars, Arrow
+        return as_table(data.to_pandas())
+    if hasattr(data, "toarray"):  # a sparse matrix
+        check_size(*(*data.shape, 1)[:2])
+        return _from_array(data.toarray())
+    if hasattr(data, "__array__"):
+        return _from_array(np.asanyarray(data))
+    if isinstance(data, Iterable):
+        return _from_list(list(data))
+    raise InputError(f"Cannot cluster data of the type {type(data).__name__}. {_EXPECTED}")
+
+
+def _frame_of(data: Any) -> pd.DataFrame:
+    try:
+        return pd.DataFrame(data)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The data is not a table ({error}). {_EXPECTED}") from error
+
+
+def _check_shape(rows: int, columns: int) -> None:
+    if not rows or not columns:
+        raise NoTableError(f"The data has no {'columns' if rows else 'rows'}. {_EXPECTED}")
+    check_size(rows, columns)
+
+
+def _from_array(array: NDArray[Any]) -> Table:
+    if array.dtype.names and array.ndim == 1:
+        return _from_frame(_frame_of(array))
+    if array.ndim not in (1, 2):
+        raise InputError(f"The array has {array.ndim} dimensions. Give one row per item, one column per measure.")
+    array = array[:, None] if array.ndim == 1 else array
+    _check_shape(*array.shape)
+    if array.dtype.kind in "cMm":
+        raise InputError(f"The array holds values of the type {array.dtype}. Convert them to real numbers.")
+    if array.dtype.kind not in "biuf":
+        return _from_list(array.tolist())
+    matrix = array.astype(np.float64, copy=False)
+    matrix = matrix.filled(np.nan) if isinstance(matrix, np.ma.MaskedArray) else np.asarray(matrix)
+    return _array_table([Cells(column) for column in matrix.T], matrix)
+
+
+def _array_table(cells: list[Cells], matrix: NDArray[np.float64] | None = None) -> Table:
+    columns = [Column(f"Column {j}", column, headed=False) for j, column in enumerate(cells, 1)]
+    return Table(columns, pd.RangeIndex(len(cells[0])), is_array=True, matrix=matrix)
+
+
+def _from_list(items: list[Any]) -> Table:
+    if items and all(isinstance(item, Mapping | pd.Series) or hasattr(item, "_fields") for item in items):
+        return _from_frame(_frame_of(items))
+    rows = [item if isinstance(item, list | tuple) else _as_row(item) for item in items]
+    grid = Grid.from_rows(rows)
+    _check_shape(*grid.shape)
+    block = Block.of(grid)
+    if not block.height:
+        raise NoTableError(f"Every cell of the data is blank. {_EXPECTED}")
+    with np.errstate(all="ignore"):
+        if np.isin(block.kinds, (Kind.TEXT, Kind.DATE)).any():
+            return read_block(block, None, None, in_python=True)
+    known = dict(zip(block.columns.tolist(), block.cells, strict=True))
+    table = _array_table([known.get(j) or Cells(np.full(len(rows), np.nan)) for j in range(grid.shape[1])])
+    settle_numbers(table.columns, table.place, None, None)
+    return table
+
+
+def _as_row(item: Any) -> list[Any]:
+    is_row = isinstance(item, Iterable) and not isinstance(item, str | bytes) and getattr(item, "ndim", 1)
+    return list(item) if is_row else [item]
+
+
+def _from_frame(frame: pd.DataFrame) -> Table:
+    _check_shape(*frame.shape)
+    dtypes = frame.dtypes.tolist()
+    matrix = None
+    if all(isinstance(dtype, np.dtype) and dtype.kind == "f" for dtype in dtypes):
+        matrix = frame.to_numpy(np.float64)
+        cells = [Cells(column) for column in matrix.T]
+    else:
+        cells = [_cells(series) for _, series in frame.items()]
+    labels = frame.columns.tolist()
+    # Columns 0, 1, 2 are pandas' own numbering of an array.
+    headed = labels != list(range(len(labels)))
+    names = distinct_names([_name(label) or f"Column {j}" for j, label in enumerate(labels, 1)])
+    columns = [
+        Column(name, column, headed, _parts(label), declared_category=isinstance(dtype, pd.CategoricalDtype))
+        for name, column, label, dtype in zip(names, cells, labels, dtypes, strict=True)
+    ]
+    is_array = not headed and all(column.holds != Kind.TEXT for column in columns)
+    table = Table(columns, frame.index, header_rows=int(headed), is_array=is_array, matrix=matrix)
+    settle_numbers(columns, table.place, None, None)
+    levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
+    row_names = [_cells(level.to_series()) for level in levels if level.dtype.kind in "OU"]
+    if row_names or not is_array:
+        skip_totals(table, row_names)
+    return table
+
+
+def _parts(label: object) -> list[str]:
+    return [shown(part) for part in label] if isinstance(label, tuple) else []
+
+
+def _name(label: object) -> str:
+    """pandas calls the blank cells of a header on two rows "Unnamed: 0_level_1"."""
+    if isinstance(label, tuple):
+        return " ".join(part for part in _parts(label) if part and not part.startswith("Unnamed: "))
+    return label if isinstance(label, str) and label.strip() else shown(label)
+
+
+def _cells(series: "pd.Series[Any]") -> Cells:
+    dtype = series.dtype
+    if dtype.kind == "f":
+        return Cells(series.to_numpy(np.float64, na_value=np.nan))
+    if dtype.kind in "iu" and isinstance(dtype, np.dtype):
+        return Cells(series.to_numpy(np.float64), series.to_numpy())
+    return Cells.read(series.astype(object).to_numpy())

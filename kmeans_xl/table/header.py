@@ -1,0 +1,188 @@
+"""Find a table's header rows, and make one name per column from them."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from kmeans_xl.table.block import Block
+from kmeans_xl.table.cells import Mask
+from kmeans_xl.table.headings import is_heading, number_columns, rows_below
+from kmeans_xl.table.names import folded
+from kmeans_xl.table.texts import Kind
+
+_MOST_ROWS = 4
+_MOST_TITLES = 50
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[^\w\s].{0,8}|in \S+|per \S+|\S{1,6}/\S{1,6}|units?|-?|.?000s?|[kmµunc]?(?:g|m|l|s|w|wh|pa|hz|j|v)[²³23]?"
+    r"|usd|eur|gbp|chf|years?|yrs?|months?|days?|h|hrs?|hours?|mins?|sec|lbs?|oz|ft|in|mi|mph|ha|t|pcs|ppm|mmhg|bpm"
+    r"|kcal|percent|pct|count|number|no\.|points|pts|thousands?|millions?|bn|mn"
+)
+
+
+class Header(NamedTuple):
+    rows: range  # of the block; empty if there is no header
+    body: int  # the block's first row below the header, or its first row of data
+
+
+def find_header(block: Block, wanted: bool | None) -> Header:
+    data = np.flatnonzero(block.number_count)
+    first_wide = int(np.argmax(block.filled > np.median(block.filled) / 2))
+    if wanted is False:
+        return Header(range(0), first_wide)
+    found = (
+        _above_numbers(block)
+        if number_columns(block, np.arange(len(block.rows))[1:]).any() or len(data) == block.height
+        else None
+    )
+    if found is None:
+        found = _above_words(block, first_wide)
+    if wanted and not found.rows:
+        return Header(range(first_wide, first_wide + 1), first_wide + 1)
+    return found
+
+
+def _above_numbers(block: Block) -> Header | None:
+    data = np.flatnonzero(block.number_count)
+    # A year or a count may stand in the titles, and the headings themselves may be numbers.
+    last_heading = -1
+    for _ in range(_MOST_TITLES):
+        i, below = int(data[0]), rows_below(int(data[0]), data)
+        if not len(below):
+            break
+        columns = number_columns(block, below)
+        above = [r for r in range(max(0, i - 2), i) if block.filled[r] > 1 and not block.gaps[r + 1 : i + 1].any()]
+        named = any(block.words(r)[columns].all() for r in above)
+        if _heads_data(block, i, below, named):
+            last_heading = i
+        elif not _is_numbered_title(block, i, below):
+            break
+        data = data[1:]
+
+    first, below = int(data[0]), rows_below(-1, data)
+    columns = number_columns(block, below)
+    if not columns.any():
+        return None
+    kinds = block.kinds[:first, columns]
+    worded = np.flatnonzero(((kinds == Kind.TEXT) | (kinds == Kind.DATE)).any(axis=1))
+    heads = (i for i in worded[::-1].tolist() if i > last_heading and is_heading(block, i, below, at_top=True))
+    bottom = next(heads, last_heading)
+    if bottom < 0:
+        return _without_words(block, first, columns)
+    top = bottom
+    while top > 0 and bottom - top + 1 < _MOST_ROWS and not block.gaps[top] and _is_upper_row(block, top - 1, columns):
+        top -= 1
+    if top < bottom and _is_record(block, bottom, columns):
+        bottom -= 1
+    return Header(range(top, bottom + 1), bottom + 1)
+
+
+def _heads_data(block: Block, i: int, below: Sequence[int], named: bool) -> bool:
+    """Under a full row of names, a row with numbers and a row name of its own is data."""
+    rows = np.asarray(below)
+    if not is_heading(block, i, rows, at_top=True):
+        return False
+    texts = [text for text in block.texts(i) if text]
+    years = np.count_nonzero(block.kinds[i] == Kind.YEAR) > 1
+    return not named or years or all(text.startswith("(") for text in texts)
+
+
+def _is_numbered_title(block: Block, i: int, below: Sequence[int]) -> bool:
+    """Such as a lone 2024, or "Year:" and 2024, above a wider table with no header between."""
+    if block.filled[i] * 2 > np.median(block.filled[np.asarray(below)]):
+        return False
+    headed = i > 0 and block.filled[:i].max() > block.filled[i]
+    return not headed and bool(
+        block.gaps[i + 1] or is_heading(block, i + 1, rows_below(i + 1, np.asarray(below)), at_top=True)
+    )
+
+
+def _without_words(block: Block, first: int, columns: Mask) -> Header:
+    """No heading stands over a number. Rows of missing values may still come before the first number."""
+    while first > 0 and not block.is_lone_text[first - 1] and not block.gaps[first]:
+        if (block.kinds[first - 1, columns] == Kind.DATE).any():
+            break
+        first -= 1
+    return Header(range(0), first)
+
+
+def _is_upper_row(block: Block, i: int, columns: Mask) -> bool:
+    if not block.kinds[i, columns].any():
+        return False
+    if block.filled[i] > 1:
+        return not block.texts(i)[0].endswith(":")
+    # One cell is a title, unless it spans a part of the table or tells repeated names apart.
+    j = int(np.argmax(block.kinds[i] > 0))
+    return j > 0 and (len(_merged_span(block, i, j)) > 1 or _has_repeats(block.texts(i + 1)))
+
+
+def _is_record(block: Block, i: int, columns: Mask) -> bool:
+    """A first row of data that has one stray word for all its numbers."""
+    above, texts = block.texts(i - 1), block.texts(i)
+    words = {text for text, numeric in zip(texts, columns, strict=True) if numeric and text}
+    is_named = not columns[0] and not _UNIT.fullmatch(folded(texts[0]))
+    return is_named and all(above) and not _has_repeats(above) and len(words) == 1 and not _are_units(words)
+
+
+def _above_words(block: Block, i: int) -> Header:
+    """In a table of words the first row is the header, unless its words come again below."""
+    rows = block.rows[i + 1 : i + 201]
+    again = sum(text in cells.texts(rows) for text, cells in zip(block.texts(i), block.cells, strict=True) if text)
+    repeated = any(block.texts(r) == block.texts(i) for r in range(i + 1, min(block.height, i + 201)))
+    if again > block.width / 2 and (not repeated or _has_repeats(block.texts(i))):
+        return Header(range(0), i)
+    return Header(range(i, i + 1), i + 1)
+
+
+def column_names(block: Block, header: Header) -> list[list[str]]:
+    """Per column, its name ("" if it has none) and then the other names it answers to."""
+    rows = [_spread(block, i, header) for i in header.rows]
+    if not rows:
+        return [[""] for _ in range(block.width)]
+    telling = [row for row in rows if not _are_units(row[1:] or row)] or rows[:1]
+    # The lowest row is enough if it names every column once, unless the row above completes each name.
+    lowest = telling[-1]
+    wrapped = len(telling) > 1 and all(telling[-2][1:]) and not _has_repeats(telling[-2])
+    if not wrapped and not _has_repeats(lowest):
+        names = [name or _joined(parts) for name, *parts in zip(lowest, *telling, strict=True)]
+    else:
+        names = [_joined(parts) for parts in zip(*telling, strict=True)]
+    if _has_repeats(names):
+        names = [_joined(parts) if names.count(name) > 1 else name for name, *parts in zip(names, *rows, strict=True)]
+    return [[name, _joined(parts), *parts] for name, *parts in zip(names, *rows, strict=True)]
+
+
+def _spread(block: Block, i: int, header: Header) -> list[str]:
+    """The row's texts, with each group heading copied over the columns of its group."""
+    texts = block.texts(i)
+    for j in np.flatnonzero(block.kinds[i]).tolist():
+        for other in _merged_span(block, i, j):
+            texts[other] = texts[j]
+    lower = block.texts(header.rows[-1])
+    if i < header.rows[-1] and _has_repeats(lower) and not _are_units(lower):
+        for j in range(1, block.width):
+            texts[j] = texts[j] or (texts[j - 1] if lower[j] and (j > 1 or lower[0]) else "")
+    return texts
+
+
+def _merged_span(block: Block, i: int, j: int) -> range:
+    row, columns = block.sheet_row(i), block.columns + block.grid.left
+    for box in block.grid.merged:
+        if box.top == row and box.left == columns[j]:
+            return range(j, int(np.searchsorted(columns, box.right, side="right")))
+    return range(j, j + 1)
+
+
+def _are_units(texts: Sequence[str] | set[str]) -> bool:
+    filled = [folded(text) for text in texts if text]
+    return bool(filled) and sum(bool(_UNIT.fullmatch(text)) for text in filled) > len(filled) / 2
+
+
+def _has_repeats(texts: Sequence[str]) -> bool:
+    filled = [text for text in texts if text]
+    return len(set(filled)) < len(filled)
+
+
+def _joined(parts: Sequence[str]) -> str:
+    return " ".join(dict.fromkeys(filter(None, parts)))

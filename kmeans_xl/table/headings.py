@@ -1,0 +1,112 @@
+"""Tell a row of headings from a row of data, also when the headings are years or other numbers."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kmeans_xl.table.block import Block, count_per_row
+from kmeans_xl.table.cells import Mask, Rows
+from kmeans_xl.table.texts import Kind
+
+_LOOK_AHEAD = 50
+
+
+def rows_below(i: int, data: Rows) -> Rows:
+    """The next few of the rows `data` after row i."""
+    start = np.searchsorted(data, i, side="right")
+    return data[start : start + _LOOK_AHEAD]
+
+
+def number_columns(block: Block, below: Rows) -> Mask:
+    """The columns in which these rows hold more numbers than words."""
+    kinds = block.kinds[below]
+    numbers = (kinds >= Kind.NUMBER).sum(axis=0)
+    return np.asarray((numbers > 0) & (numbers >= ((kinds == Kind.TEXT) | (kinds == Kind.DATE)).sum(axis=0)))
+
+
+def is_heading(block: Block, i: int, below: Rows, *, at_top: bool) -> bool:
+    """Whether row i names the columns of the rows `below`. Inside a table it takes more to convince."""
+    if not len(below):
+        return False
+    columns = number_columns(block, below)
+    words = np.count_nonzero(block.words(i) & columns)
+    numbers = block.is_number[i] & columns
+    if not numbers.any():
+        return words > 0 and (block.filled[i] > 1 or (at_top and _heads_alone(block, i, columns, below)))
+    values, body = block.numbers(i, numbers), block.numbers(below, numbers)
+    labelled = bool((block.kinds[below[0]] == Kind.TEXT).any())
+    if (block.kinds[i, numbers] == Kind.YEAR).all() and _are_years(values, body, words, labelled and at_top):
+        return True
+    if not at_top:
+        return False
+    starts_with_word = block.words(i)[0] and columns[0]
+    return (
+        words + starts_with_word > len(values)
+        or _is_scale(values, body, labelled or words > 0)
+        or _numbers_the_columns(block.texts(i))
+    )
+
+
+def _heads_alone(block: Block, i: int, columns: Mask, below: Rows) -> bool:
+    """A single word is a heading over the only column of numbers, and a title over several."""
+    return np.count_nonzero(columns) == 1 and (block.kinds[i, 0] == 0 or block.filled[below].max() == 1)
+
+
+def _are_years(values: NDArray[np.float64], body: NDArray[np.float64], words: int, labelled: bool) -> bool:
+    steps = np.diff(values)
+    in_order = ((steps > 0).all() or (steps < 0).all()) and (np.abs(steps) <= 25).all()
+    in_groups = 1 < len(set(values)) <= len(values) / 2
+    alike = np.mean((body >= 1800) & (body <= 2100) & (body % 1 == 0))
+    if len(values) >= 3 and (steps == 1).all() and not (np.diff(body) == 1).all():
+        return True
+    if words or len(values) > 1:
+        return bool((words > len(values) or in_order or in_groups) and alike <= 0.2)
+    return labelled and len(body) >= 3 and _stands_apart(values, body)
+
+
+def _is_scale(values: NDArray[np.float64], body: NDArray[np.float64], has_corner: bool) -> bool:
+    """Question numbers, ages, wavelengths: an even run that the rows below do not resemble."""
+    if len(values) < 2 or len(body) < 3 or not _is_even_run(values):
+        return False
+    if len(values) > 2 and _is_even_run(body).mean() > 0.3:
+        return False
+    counts = values[0] in (0, 1) and values[1] - values[0] == 1
+    if has_corner and len(values) >= (4 if counts else 5):
+        return True
+    return (
+        (counts or (has_corner and len(values) > 2)) and len(body) * len(values) >= 15 and _stands_apart(values, body)
+    )
+
+
+def _is_even_run(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    steps = np.diff(values)
+    return np.asarray((steps[..., 0] > 0) & np.isclose(steps, steps[..., :1], atol=0).all(axis=-1))
+
+
+def _stands_apart(values: NDArray[np.float64], body: NDArray[np.float64]) -> bool:
+    """Whole numbers above fractions, or numbers far outside the range of their columns."""
+    if (values % 1 == 0).all() and np.mean(body % 1 > 0) >= 0.7:
+        return True
+    low, high = np.fmin.reduce(body), np.fmax.reduce(body)
+    return bool(np.all((values < low - (high - low)) | (values > high + (high - low))))
+
+
+def _numbers_the_columns(texts: list[str]) -> bool:
+    """The (1) (2) (3) under the headings of statistical tables, which would read as negative numbers."""
+    cells = [re.fullmatch(r"\((\d{1,3})\)", text) for text in texts if text]
+    numbers = [int(cell[1]) for cell in cells if cell]
+    return 1 < len(numbers) == len(cells) and numbers[0] <= 2 and bool((np.diff(numbers) == 1).all())
+
+
+def possible_headings(block: Block) -> Rows:
+    """A quick sieve: rows with no ordinary number, and words or years where the next row has numbers."""
+    data = np.flatnonzero(block.number_count)
+    if not len(data):
+        return data
+    rows = np.flatnonzero((count_per_row(block.kinds == Kind.NUMBER) == 0) & (block.filled > 1))
+    rows = rows[rows < data[-1]]
+    here, below = block.kinds[rows], block.kinds[data[np.searchsorted(data, rows, side="right")]]
+    words = ((here == Kind.TEXT) | (here == Kind.DATE)) & (below >= Kind.NUMBER)
+    years = (here == Kind.YEAR) & (below == Kind.NUMBER)
+    return rows[words.any(axis=1) | (years.sum(axis=1) > 1)]

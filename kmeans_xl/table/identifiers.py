@@ -1,0 +1,118 @@
+"""Numbers that measure nothing: IDs, codes, and the results of an earlier run."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kmeans_xl.table.cells import Rows
+from kmeans_xl.table.table import HEAD, Column
+from kmeans_xl.table.texts import Kind
+
+_THINGS = (
+    "customer|cust|client|account|acct|user|member|employee|emp|student|patient|subject|participant|respondent"
+    "|person|passenger|player|product|prod|item|article|store|shop|branch|order|invoice|ticket|transaction"
+    "|case|record|sample|row|obs|observation|serial|policy|vendor|supplier|site|station|kunde|kunden|artikel"
+)
+# Enough by itself.
+_ID = re.compile(
+    rf"(?:.* )?(?:id|uid|uuid|guid|identifier|sku|isbn|ean|upc|ssn|fips|zip|zipcode|postcode|plz|phone|telephone|fax)"
+    rf"(?: no| number| #| \d)?|id .*|(?:{_THINGS})id|(?!.* of )(?:.* )?code"
+)
+# Enough if no value occurs twice.
+_ID_IF_DISTINCT = re.compile(
+    rf"(?!.* of )(?:.* )?(?:no|nr|num|number|nummer|numero|número|numéro|n°|nº|#|key|ref|reference)"
+    rf"|(?:{_THINGS})(?:no|nr|num|nummer|number|key)?|index|idx|sno|s n|unnamed 0|level 0"
+)
+_MEASURE = re.compile(
+    r"(?:.* )?(?:[xyz]\d*|age|value|score|price|cost|amount|size|weight|height|length|width|depth|income|spend"
+    r"|sales|count|quantity|qty|temp|temperature|distance|hours|dose|lat|latitude|lon|longitude)(?: .*)?"
+)
+_CODE = re.compile(
+    r"(?:.* )?(?:region|channel|type|category|class|group|gender|sex|status|segment|zone|district|department"
+    r"|dept|country|state|race|ethnicity|colou?r|brand|species|origin|occupation)"
+)
+_EARLIER_CLUSTER = re.compile(r"(?:k ?means )?cluster(?: id| no| number| label)?(?: \d+)?|kmeans")
+_BESIDE_CLUSTER = re.compile(r"(?:distance(?: km| to .*)?|silhouette|correlation|note)(?: \d+)?")
+_MOST_CODES = 12
+
+
+def _spaced(name: str) -> str:
+    """CustomerID, customer_id and "Customer ID:" all become "customer id"."""
+    return " ".join(re.findall(r"[^\W_]+°?|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200]).lower()))
+
+
+def _whole(values: NDArray[np.float64]) -> bool:
+    return not np.any(values != np.round(values))
+
+
+def _present(column: Column, rows: Rows) -> NDArray[np.float64]:
+    values = column.cells.numbers[rows]
+    return values[np.isfinite(values)]
+
+
+def is_named_id(column: Column, rows: Rows, *, first: bool) -> bool:
+    """An ID by its header, or by leading zeros, which no measurement has."""
+    name = _spaced(column.name) if column.headed else ""
+    certain = _ID.fullmatch(name)
+    if not (certain or _ID_IF_DISTINCT.fullmatch(name)):
+        return _has_leading_zeros(column, rows, first)
+    values = _present(column, rows)
+    if not _whole(values):
+        return False
+    # A first column such as "Store" may name several rows alike. Elsewhere a repeat suggests a count.
+    names_things = first and name not in ("number", "num", "index")
+    return bool(certain) or len(np.unique(values)) > len(values) * (0.5 if names_things else 0.99)
+
+
+def _has_leading_zeros(column: Column, rows: Rows, first: bool) -> bool:
+    if column.cells.marks is None:
+        return False
+    sample = rows[:: len(rows) // 1000 + 1]
+    texts = column.cells.texts(sample[column.cells.kinds[sample] >= Kind.NUMBER])
+    padded = any(len(text) >= (2 if first else 5) and text[0] == "0" for text in texts)
+    return padded and all(map(str.isdecimal, texts))
+
+
+def is_run(column: Column, rows: Rows) -> bool:
+    """Whether the values count the rows, in any order. A long run may have lost a few to deletion."""
+    if len(rows) < 4 or not _whole(_present(column, rows[:HEAD])):
+        return False
+    if column.headed and _MEASURE.fullmatch(_spaced(column.name)):
+        return False
+    values = _present(column, rows)
+    if len(values) < max(4, len(rows) * 0.9) or not _whole(values):
+        return False
+    span = values.max() - values.min() + 1
+    dense = span == len(values) or (len(values) >= 20 and span <= len(values) * 1.25)
+    return bool(dense and (len(values) >= 6 or values.min() == 1) and len(np.unique(values)) == len(values))
+
+
+def looks_like_codes(column: Column, rows: Rows) -> tuple[bool, bool]:
+    """Whether a few whole numbers stand for categories: (by the header, by the values alone)."""
+    head = _present(column, rows[:HEAD])
+    if not _whole(head) or len(np.unique(head)) > _MOST_CODES:
+        return False, False
+    values = np.unique(_present(column, rows))
+    if not 1 < len(values) <= min(_MOST_CODES, len(rows) / 3) or not _whole(values):
+        return False, False
+    by_header = column.declared_category or bool(_CODE.fullmatch(_spaced(column.name)))
+    return by_header, len(rows) >= 20 and values[0] == 1 and values[-1] == len(values) <= 6
+
+
+def earlier_results(columns: Sequence[Column], rows: Rows) -> set[int]:
+    """The Cluster column of an earlier run, and the columns of the report that were pasted with it."""
+    found = set()
+    for j, column in enumerate(columns):
+        name = _spaced(column.name)
+        is_classic = name == "centroid" and j > 0 and _spaced(columns[j - 1].name) == "row title"
+        if is_classic or _EARLIER_CLUSTER.fullmatch(name):
+            if _whole(_present(column, rows)):
+                found.add(j)
+        elif j - 1 in found and _BESIDE_CLUSTER.fullmatch(name):
+            found.add(j)
+    # A Distance with no Silhouette after it is the user's own.
+    if not any(_spaced(columns[j].name).startswith("silhouette") for j in found):
+        found = {j for j in found if not _BESIDE_CLUSTER.fullmatch(_spaced(columns[j].name))}
+    return found

@@ -1,0 +1,83 @@
+"""Numbers as people type them: 1,234.50, 1.234,50, 1 234,5, $12, 12 €, 15%, (40), −3."""
+
+import re
+from enum import IntEnum
+from typing import NamedTuple
+
+
+class Mark(IntEnum):
+    """What a number's spelling shows about the decimal mark."""
+
+    NONE = 0
+    DOT = 1
+    COMMA = 2
+    DOT_OR_THOUSANDS = 3  # 1.234
+    COMMA_OR_THOUSANDS = 4  # 1,234
+
+
+class Spelling(NamedTuple):
+    """How to read a text. It holds for every text that differs only in its non-zero digits."""
+
+    digits: slice
+    sign: str
+    unit: str  # "%", a currency, or ""
+    mark: Mark
+
+    def value(self, text: str, decimal: str | None = None) -> float:
+        """`decimal` settles a doubtful mark. Without it, 1.234 is small and 1,234 is large."""
+        comma = self.mark == Mark.COMMA or (self.mark >= Mark.DOT_OR_THOUSANDS and decimal == ",")
+        digits = text[self.digits].translate(_WITH_COMMA if comma else _WITH_DOT)
+        if self.unit != "%":
+            return float(self.sign + digits)
+        # Moving the exponent gives 12.3% the very float that 0.123 has; dividing may not.
+        return float(self.sign + digits) / 100 if "e" in digits.lower() else float(f"{self.sign}{digits}e-2")
+
+
+_SPACERS = " \u00a0\u202f\u2009'’"
+_WITH_DOT = str.maketrans("−", "-", _SPACERS + ",")
+_WITH_COMMA = str.maketrans("−,", "-.", _SPACERS + ".")
+_SIGNS = str.maketrans("−–—‒‐‑﹣－＋", "--------+", "'\u200b\u200e\u200f\u202a\u202c\ufeff")
+_SIGN_OF = {("", ""): "", ("+", ""): "", ("-", ""): "-", ("", "-"): "-", ("(", ")"): "-"}
+_UNIT = re.compile(
+    r"[%％]|(?:US|CA|AU|NZ|HK|NT|MX|[ACRS])?\$|[¢£¤¥฿₠-₿￡￥＄円元]|zł|Kč|Ft|lei|kr\.?|Rs\.?|руб\.?"
+    r"|USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|RUB|KRW|HKD|SGD|AED"
+)
+_PARTS = re.compile(rf"(\D{{0,24}}?)([.,]?\d[\d.,{_SPACERS}]*(?<![{_SPACERS}])(?:[eE][-+−]?\d+)?)(\D*)")
+_THOUSANDS_HEADING = re.compile(r"\D+000\D*")  # "$000" and "('000)" name a unit
+
+
+def _grouped(separator: str) -> str:
+    """1,234,567, or in the Indian way 12,34,567."""
+    return rf"[1-9]\d{{0,2}}(?:{separator}\d{{3}})+|[1-9]\d?(?:{separator}\d\d)+{separator}\d{{3}}"
+
+
+_WHOLE = rf"\d+|{_grouped(f'[{_SPACERS}]')}"
+_EXPONENT = r"(?:[eE][-+−]?\d+)?"
+_MARKS = [
+    (Mark.NONE, re.compile(rf"(?:{_WHOLE}){_EXPONENT}")),
+    (Mark.DOT_OR_THOUSANDS, re.compile(r"[1-9]\d{0,2}\.\d{3}")),
+    (Mark.COMMA_OR_THOUSANDS, re.compile(r"[1-9]\d{0,2},\d{3}")),
+    (Mark.DOT, re.compile(rf"(?:{_WHOLE}|{_grouped(',')})?(?:\.\d*)?{_EXPONENT}")),
+    (Mark.COMMA, re.compile(rf"(?:{_WHOLE}|{_grouped('[.]')})?(?:,\d+)?{_EXPONENT}")),
+]
+
+
+def spelling(text: str) -> Spelling | None:
+    """How the text spells a number, or None if it is not one."""
+    start = len(text) - len(text.lstrip())
+    # "12,-" is twelve and no cents.
+    body = re.sub(r"(?<=\d)[.,][-–]{1,2}(?!\d)", "", text.strip())
+    parts = _PARTS.fullmatch(body)
+    if not parts or _THOUSANDS_HEADING.fullmatch(body):
+        return None
+    before, digits, after = parts.groups()
+    if digits[0] == "." and _UNIT.fullmatch(before[-2:] + "."):  # the dot of "Rs.500"
+        before, digits = before + ".", digits[1:]
+    units = _UNIT.findall(f"{before} {after}")
+    first, last = ("".join(_UNIT.sub("", side).translate(_SIGNS).split()) for side in (before, after))
+    mark = next((mark for mark, pattern in _MARKS if pattern.fullmatch(digits)), None)
+    if mark is None or (first, last) not in _SIGN_OF or (len(units) > 1 and "%" in units):
+        return None
+    start += len(before)
+    unit = units[0].replace("％", "%") if units else ""
+    return Spelling(slice(start, start + len(digits)), _SIGN_OF[first, last], unit, mark)

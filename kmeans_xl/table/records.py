@@ -1,0 +1,50 @@
+"""Mark the rows of a table that are not records, and say so."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from kmeans_xl.table.cells import Cells, Rows
+from kmeans_xl.table.table import Table
+from kmeans_xl.table.texts import Kind
+from kmeans_xl.table.totals import find_totals
+from kmeans_xl.table.wording import counted, listed
+
+
+def rows_listed(table: Table, rows: Rows) -> str:
+    """Such as "row 7" or "rows 7, 9 and 12"."""
+    names = (table.place(int(row)).removeprefix("row ") for row in rows)
+    return ("row " if len(rows) == 1 else "rows ") + listed(names, len(rows))
+
+
+def skip(table: Table, rows: Rows, noun: str, reason: str) -> None:
+    if len(rows):
+        table.skipped.update(dict.fromkeys(rows.tolist(), reason))
+        table.notes.append(f"Left out {counted(len(rows), noun)}: {rows_listed(table, rows)}.")
+
+
+def skip_totals(table: Table, row_names: Sequence[Cells] = ()) -> None:
+    """`row_names` is a DataFrame's index."""
+    measures = [column.cells for column in table.columns if column.holds == Kind.NUMBER]
+    others = [column.cells for column in table.columns if column.holds not in (Kind.NUMBER, Kind.BLANK)]
+    if not measures:
+        return
+    rows, breaks = np.arange(table.n_rows), np.zeros(table.n_rows, bool)
+    if table.matrix is None:
+        has_number = np.any([np.isfinite(cells.numbers) for cells in measures], axis=0)
+        has_number[list(table.skipped)] = False
+        rows = rows[has_number]
+        breaks = np.diff(rows, prepend=rows[:1]) > 1
+    with np.errstate(all="ignore"):
+        totals = find_totals(measures, [*row_names, *others], rows, breaks)
+    skip(table, np.union1d(totals.proven, totals.assumed), "total or summary row", "Total or summary row")
+    if len(totals.assumed):
+        table.notes.append(
+            f"Only the label marks {rows_listed(table, totals.assumed)} as a summary: the figures are not the "
+            "sums of the other rows. To cluster such a row, rename it."
+        )
+    if len(totals.kept):
+        table.warnings.append(
+            f"Kept {rows_listed(table, totals.kept)}: the label says total, but the figures are not the sums "
+            "of the other rows. If it is a total, leave it out of the range."
+        )

@@ -1,0 +1,131 @@
+"""A table: named columns of cells, with one entry per input row."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from kmeans_xl.errors import InputError
+from kmeans_xl.table.address import cell_address
+from kmeans_xl.table.cells import Cells, shown
+from kmeans_xl.table.names import find_name, folded
+from kmeans_xl.table.texts import Kind
+from kmeans_xl.table.wording import quoted
+
+HEAD = 64  # rows to look at before scanning a whole column
+
+
+class NoTableError(InputError):
+    """There is nothing to cluster here."""
+
+
+@dataclass(eq=False)
+class Column:
+    name: str
+    cells: Cells
+    headed: bool = True  # False if the name is one we made up
+    aliases: Sequence[str] = ()  # other names from a header of several rows
+    sheet_column: int = 0
+    declared_category: bool = False  # pandas' category type
+    # Notes and warnings that matter only if the column is used.
+    remarks: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    @cached_property
+    def holds(self) -> Kind:
+        """What most of its cells are: NUMBER, TEXT, DATE, FLAG, or BLANK if none has a value."""
+        if self.cells.only_numbers and np.isfinite(self.cells.numbers[:HEAD]).any():
+            return Kind.NUMBER
+        return commonest_kind(self.cells.kinds)
+
+
+def commonest_kind(kinds: NDArray[np.uint8]) -> Kind:
+    counts = {Kind.NUMBER: np.count_nonzero(kinds >= Kind.NUMBER)}
+    counts |= {kind: np.count_nonzero(kinds == kind) for kind in (Kind.FLAG, Kind.DATE, Kind.TEXT)}
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else Kind.BLANK
+
+
+@dataclass(eq=False)
+class Table:
+    """Input rows are those below the header, down to the last row of data. Positions count from 0."""
+
+    columns: Sequence[Column]
+    index: pd.Index  # for the labels: a DataFrame's own, else the positions
+    source: str = ""  # such as "Sheet1!A1:E201"; "" for Python data
+    first_row: int = 0  # the offset of input row 0 from the top of the grid
+    header_rows: int = 0  # they stand just above first_row
+    sheet_row: int | None = None  # of input row 0
+    skipped: dict[int, str] = field(default_factory=dict)  # position -> why the row is no record
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    is_array: bool = False  # every column is data: no label, no ID
+    matrix: NDArray[np.float64] | None = None  # all columns at once, if they came that way
+    reread_with_header: Callable[[], "Table"] | None = None  # set if no header was found
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.columns)
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.index)
+
+    @property
+    def merit(self) -> int:
+        """For choosing among sheets: 2 is a real table of numbers, 1 a few numbers, 0 only text."""
+        numeric = [column for column in self.columns if column.holds == Kind.NUMBER]
+        if not numeric:
+            return 0
+        rows = max(np.count_nonzero(column.cells.kinds >= Kind.NUMBER) for column in numeric)
+        return 2 if rows >= (3 if len(numeric) > 1 else 4 if self.header_rows else 10) else 1
+
+    @property
+    def index_names_rows(self) -> bool:
+        """False for the numbers that pandas gives rows by itself."""
+        return self.index.dtype.kind not in "iu" or self.index.name is not None
+
+    @cached_property
+    def _index_is_default(self) -> bool:
+        return not self.index_names_rows and self.index.equals(pd.RangeIndex(self.n_rows))
+
+    def find(self, name: str) -> int:
+        """The position of the column that the user calls this."""
+        key = folded(name)
+        if name not in self.names and key not in map(folded, self.names):
+            known = [j for j, column in enumerate(self.columns) if key in map(folded, column.aliases)]
+            if len(known) == 1:
+                return known[0]
+        return find_name(name, self.names, "column")
+
+    def row_name(self, position: int) -> str:
+        """What to call a row that has no label."""
+        if self.sheet_row is not None:
+            return str(self.sheet_row + position)
+        return str(position + 1) if self._index_is_default else shown(self.index[position])
+
+    def place(self, position: int, j: int | None = None) -> str:
+        """Such as "cell B7" or "row 7". `j` is a column's position."""
+        if self.sheet_row is not None and j is not None:
+            return f"cell {cell_address(self.sheet_row + position, self.columns[j].sheet_column)}"
+        name = self.row_name(position)
+        row = f"row {name if name.isdecimal() else quoted(name)}"
+        return row if j is None else f"{row} of {quoted(self.names[j])}"
+
+
+def distinct_names(names: Sequence[str]) -> list[str]:
+    """Number the repeats of a name: Sales, Sales (2)."""
+    taken, seen = set(names), Counter[str]()
+    result = []
+    for name in names:
+        seen[name] += 1
+        free = name
+        if seen[name] > 1:
+            while (free := f"{name} ({seen[name]})") in taken:
+                seen[name] += 1
+            taken.add(free)
+        result.append(free)
+    return result

@@ -1,0 +1,163 @@
+"""Recognise total, subtotal and average rows: by their label where the figures agree, or by figures alone."""
+
+from collections import Counter
+from collections.abc import Sequence
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from kmeans_xl.table import sums
+from kmeans_xl.table.cells import Cells, Mask, Rows, words_of
+from kmeans_xl.table.sums import Matrix
+from kmeans_xl.table.texts import Kind
+
+_SUMS = frozenset(
+    "total totals subtotal subtotals grandtotal sum totale totali totaal totalt totales totaux summe gesamt "
+    "gesamtsumme gesamtergebnis zwischensumme insgesamt ergebnis somme suma soma summa razem celkem toplam "
+    "yhteensä összesen итого всего 合计 总计 小计 合計 総計 小計 합계".split()
+)
+_AVERAGES = frozenset(
+    "average averages avg mean means median minimum maximum stdev stddev std sd deviation variance "
+    "mittelwert durchschnitt moyenne promedio média gemiddelde среднее 平均".split()
+)
+_ALSO_NAMES = frozenset({"min", "max", "count", "all", "overall"})
+_QUALIFIERS = frozenset({"grand", "sub", "sous", "général", "general", "geral", "standard", "dev", "weighted"})
+_MOST_WEAK_HINTS = 5000
+
+
+class Label(Enum):
+    TOTAL = auto()  # nothing but "Total"
+    AVERAGE = auto()
+    WITH_TOTAL = auto()  # "Denmark Total", or the company "Total SA"
+    WITH_AVERAGE = auto()  # "North average", or a person called Max
+    BLANK = auto()
+
+
+class Hint(NamedTuple):
+    label: Label
+    text: str
+    bare: bool = False  # the row lacks texts that ordinary rows have
+
+
+class Totals(NamedTuple):
+    """Rows of the table."""
+
+    proven: Rows
+    assumed: Rows  # left out for their label, though the figures do not add up
+    kept: Rows  # called Total, but the figures look like any other row's
+
+
+def find_totals(measures: Sequence[Cells], others: Sequence[Cells], rows: Rows, breaks: Mask) -> Totals:
+    """`rows` hold numbers in the columns `measures`. `breaks` marks those after an empty or section row."""
+    proven, assumed, kept = [], [], []
+    if hints := _hints(measures, others, rows, breaks):
+        proven, assumed, kept = _judge(sums.figures(measures, rows), hints, breaks)
+    remaining = np.delete(rows, proven + assumed) if proven or assumed else rows
+    unlabelled = remaining[sums.unlabelled_totals(measures, remaining)]
+    return Totals(np.union1d(rows[proven], unlabelled), rows[assumed], np.setdiff1d(rows[kept], unlabelled))
+
+
+def _judge(x: Matrix, hints: dict[int, Hint], breaks: Mask) -> tuple[list[int], list[int], list[int]]:
+    subtotals = set(_subtotals(x, hints, breaks))
+    ordinary = np.delete(np.arange(len(x)), list(hints))
+    if not len(ordinary):
+        return sorted(subtotals), [], []
+    rest = sums.Summary(x[ordinary])
+    repeats = Counter(hint.text for hint in hints.values())
+    proven, assumed, kept = [], [], []
+    for i, hint in hints.items():
+        at_edge = not ordinary[0] < i < ordinary[-1]
+        if i in subtotals or (at_edge and _sums_up(x[i], hint, rest)):
+            proven.append(i)
+        elif (i > ordinary[-1] and _in_summary(i, hints, int(ordinary[-1]))) or _is_believable(
+            x[i], hint, rest, at_edge and repeats[hint.text] == 1, breaks[i]
+        ):
+            assumed.append(i)
+        elif hint.label == Label.TOTAL:
+            kept.append(i)
+    return proven, assumed, kept
+
+
+def _hints(measures: Sequence[Cells], others: Sequence[Cells], rows: Rows, breaks: Mask) -> dict[int, Hint]:
+    """By position in `rows`, the rows that may be totals."""
+    texts = np.zeros(len(rows), np.intp)
+    for cells in others:
+        texts += cells.kinds[rows] > 0
+    hints: dict[int, Hint] = {}
+    usual = np.median(texts) if others and len(rows) else 0
+    if usual:
+        hints = dict.fromkeys(np.flatnonzero(texts == 0).tolist(), Hint(Label.BLANK, ""))
+    elif len(rows) >= 5 and breaks[-1]:
+        hints = {len(rows) - 1: Hint(Label.BLANK, "")}
+    for cells in reversed([*measures, *others]):
+        for row in cells.rows_with(_SUMS | _AVERAGES | _ALSO_NAMES):
+            i = int(np.searchsorted(rows, row))
+            if i < len(rows) and rows[i] == row:
+                words = words_of(cells.text(row))
+                hints[i] = Hint(_label(words), " ".join(words), texts[i] < usual or cells in measures)
+    weak = [i for i, hint in hints.items() if hint.label not in (Label.TOTAL, Label.WITH_TOTAL)]
+    for i in weak[10:-10] if len(weak) > _MOST_WEAK_HINTS else ():
+        del hints[i]
+    return dict(sorted(hints.items()))
+
+
+def _label(words: list[str]) -> Label:
+    telling = set(words) - _QUALIFIERS
+    if telling & _SUMS:
+        return Label.TOTAL if telling <= _SUMS else Label.WITH_TOTAL
+    return Label.AVERAGE if telling <= _AVERAGES else Label.WITH_AVERAGE
+
+
+def _subtotals(x: Matrix, hints: dict[int, Hint], breaks: Mask) -> list[int]:
+    """The hinted rows that sum up the rows just above them, or just below."""
+    tests = {i: _TESTS[hint.label] for i, hint in hints.items()}
+    found = sums.closing_rows(x, tests, np.flatnonzero(breaks))
+    last = len(x) - 1
+    upwards = {last - i: test for i, test in reversed(tests.items()) if i not in found}
+    without_found = np.where(np.isin(np.arange(len(x)), list(found))[:, None], np.nan, x)
+    found |= {
+        last - i for i in sums.closing_rows(without_found[::-1], upwards, last + 1 - np.flatnonzero(breaks)[::-1])
+    }
+    # Among many rows rated "Average", a few agree with their neighbours by chance.
+    seen, agreeing = Counter(hint.text for hint in hints.values()), Counter(hints[i].text for i in found)
+    regular = {text for text, count in seen.items() if agreeing[text] * 2 > count}
+    return [i for i, hint in hints.items() if hint.text in regular and (i in found or hint.label == Label.TOTAL)]
+
+
+_TESTS = {
+    Label.TOTAL: sums.is_total,
+    Label.WITH_TOTAL: sums.is_sum,
+    Label.AVERAGE: sums.is_total,
+    Label.WITH_AVERAGE: sums.is_sum_or_exact_mean,
+    Label.BLANK: sums.is_sum_or_exact_mean,
+}
+
+
+def _sums_up(row: Matrix, hint: Hint, rest: sums.Summary) -> bool:
+    known = {"min": rest.low, "max": rest.high, "count": rest.counts}
+    if hint.text in known:
+        return sums.equals(row, known[hint.text])
+    return _TESTS[hint.label](row, rest.sums[None], rest.counts[None])
+
+
+def _in_summary(i: int, hints: dict[int, Hint], last_ordinary: int) -> bool:
+    """Whether the row is in a few lines of figures that a plain Total or Average opens below the table."""
+    tail = [hints[other] for other in range(last_ordinary + 1, min(next(reversed(hints)), last_ordinary + 12) + 1)]
+    opened = any(hint.label in (Label.TOTAL, Label.AVERAGE) for hint in tail[: i - last_ordinary])
+    return opened and len({hint.text for hint in tail}) == len(tail) > 1
+
+
+def _is_believable(row: Matrix, hint: Hint, rest: sums.Summary, at_edge: bool, set_apart: bool) -> bool:
+    """For figures that do not add up: stale totals, weighted averages, totals of a longer list."""
+    match hint.label:
+        case Label.TOTAL:
+            is_surely_no_name = hint.text.startswith(("sub", "grand"))
+            at_edge = at_edge and (set_apart or rest.is_central(row))
+            return is_surely_no_name or hint.bare or at_edge or rest.is_exceeded_by(row)
+        case Label.AVERAGE:
+            return at_edge
+        case Label.WITH_TOTAL:
+            return (hint.bare and not rest.is_ordinary(row)) or (at_edge and rest.is_near_sum(row))
+        case _:
+            return at_edge and set_apart and hint.label == Label.WITH_AVERAGE and "average" in hint.text
