@@ -179,7 +179,10 @@ class Clustering:
     def survey(self) -> "Survey":
         from kmeans_xl.analysis.choice import survey
 
-        return self.choice or survey(self.matrix, self.dataset.weights, None, self.plan, fitted=self.fit)
+        categorical = bool(self.space.codings)
+        return self.choice or survey(
+            self.matrix, self.dataset.weights, None, self.plan, fitted=self.fit, categorical=categorical
+        )
 
     @property
     def clear_groups(self) -> bool:

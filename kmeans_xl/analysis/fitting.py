@@ -31,14 +31,14 @@ def run(table: Table, options: Options, progress: Progress = silent) -> Analysis
             from kmeans_xl.analysis.choice import choose
 
             ks = options.k if isinstance(options.k, range) else None
-            survey, fit = choose(matrix, dataset.weights, ks, plan, progress)
+            survey, fit = choose(matrix, dataset.weights, ks, plan, progress, categorical=bool(space.codings))
     except SingularError as error:
         raise InputError(_why_singular(error.columns, dataset, options.criterion)) from None
     if space.geo:
         fit = settle_on_surface(matrix, dataset.weights, fit, plan)
-    if not space.is_plain and isinstance(plan.init, str) and plan.init != "first":
+    if (space.geo or space.codings) and isinstance(plan.init, str) and plan.init != "first":
         fit = number_in_users_units(fit, dataset.weights, space)
-    return Analysis(options, dataset, space, matrix, plan, fit, survey, notes)
+    return Analysis(options, dataset, space, matrix, plan, fit, survey and survey.with_fit(fit), notes)
 
 
 def _plan(options: Options, dataset: Dataset, space: Space) -> Plan:

@@ -23,6 +23,7 @@ from kmeans_xl.table.wording import counted, named, quoted
 
 # A row is far from a cluster at this many times the distance of the cluster's farthest member.
 _FAR = 1.5
+_REMOTE = 1e6  # times the span of the centres
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,16 +125,26 @@ def assign(model: Model, table: Table) -> Assignment:
 
 
 def _nearest(model: Model, matrix: Floats) -> Ints:
-    centres = model.centres
-    if not len(matrix):
-        return np.empty(0, dtype=np.intp)
-    if model.metric is not None:
-        # Centred first: the metric would blow a large offset's rounding up.
-        with np.errstate(over="ignore", invalid="ignore"):
-            matrix, centres = (matrix - centres[0]) @ model.metric, (centres - centres[0]) @ model.metric
-        if not (np.isfinite(matrix).all() and np.isfinite(centres).all()):
-            raise InputError("Some values are too large for this model. Check that the units are the model's.")
-    return core.nearest(matrix, centres)[0]
+    centres, nearest = model.centres, np.zeros(len(matrix), dtype=np.intp)
+    with np.errstate(over="ignore", invalid="ignore"):
+        # Centred first: a metric would blow a large offset's rounding up.
+        offsets, others = matrix - centres[0], centres - centres[0]
+        if model.metric is not None:
+            matrix = offsets = offsets @ model.metric
+            centres = others = others @ model.metric
+    if not (np.isfinite(offsets).all() and np.isfinite(others).all()):
+        raise InputError("Some values are too large for this model. Check that the units are the model's.")
+    span, lengths = float(np.abs(others).max()), measures.lengths(offsets)
+    if span == 0:
+        return nearest
+    remote = lengths / _REMOTE > span
+    if not remote.all():
+        nearest[~remote] = core.nearest(matrix[~remote] if remote.any() else matrix, centres)[0]
+    # From so far away all distances round to the same number. This is what they differ by, over the row's length.
+    others, lengths = others / span, lengths[remote, None]
+    scores = np.square(others).sum(axis=1) * (span / lengths) - 2 * (offsets[remote] / lengths) @ others.T
+    nearest[remote] = scores.argmin(axis=1)
+    return nearest
 
 
 def _far_from_all(model: Model, matrix: Floats, far_from_own: NDArray[np.bool_]) -> NDArray[np.bool_]:

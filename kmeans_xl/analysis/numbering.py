@@ -10,19 +10,14 @@ from kmeans_xl.table.space import Space
 
 
 def number_in_users_units(fit: Fit, weights: Floats | None, space: Space) -> Fit:
-    """The core breaks ties in the matrix, whose axes need not be the user's columns."""
+    """The core breaks ties in the matrix, whose axes are not the user's columns for places and categories."""
     sizes = totals(fit.labels, weights, len(fit.centres))
-    keys = [-_blurred(sizes), *(_blurred(column) for column in space.values_at(fit.centres).T)]
+    # Scaling keeps the order of a numeric column. Rounding makes ties of what differs only by rounding.
+    numeric = space.values_at(fit.centres) if space.geo else fit.centres[:, : len(space.numeric)]
+    keys = [-(sizes / sizes.sum()).round(12), *numeric.round(9).T]
     keys += [np.unique(names, return_inverse=True)[1] for names in space.categories_at(fit.centres).values()]
     order = np.lexsort(keys[::-1])
     return fit if np.array_equal(order, np.arange(len(order))) else _reordered(fit, order)
-
-
-def _blurred(values: Floats) -> Floats:
-    """Values that differ only by rounding become equal."""
-    ordered = np.sort(values)
-    steps = np.diff(ordered) > 1e-12 * np.abs(ordered).max()
-    return np.searchsorted(ordered[1:][steps], values, side="right").astype(np.float64)
 
 
 def _reordered(fit: Fit, order: Ints) -> Fit:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from kmeans_xl.errors import InputError
 from kmeans_xl.options import Options
-from kmeans_xl.table import Dataset, Table, places, select
+from kmeans_xl.table import Dataset, NoTableError, Table, places, select
 from kmeans_xl.table.outliers import far_rows
 from kmeans_xl.table.scaling import Distribution, as_counts
 from kmeans_xl.table.space import Space, build_space, globe
@@ -75,7 +75,12 @@ def _select_weighted(table: Table, options: Options, weights: dict[str, float]) 
         columns = tuple(name for name in columns if table.names[table.find(name)] not in ignored)
         if not columns:
             raise InputError("Every chosen column has a weight of 0. Give one of them a weight above 0.")
-    return select(table, replace(options, columns=columns, exclude=options.exclude + ignored))
+    try:
+        return select(table, replace(options, columns=columns, exclude=options.exclude + ignored))
+    except NoTableError as error:
+        if ignored:
+            raise NoTableError(f"{error} A column weight of 0 excludes its column.") from None
+        raise
 
 
 def _weight_notes(dataset: Dataset, weights: dict[str, float]) -> list[str]:
@@ -88,7 +93,7 @@ def _weight_notes(dataset: Dataset, weights: dict[str, float]) -> list[str]:
         shown = listed(applied, len(applied), 12)
         notes.append(f"Column weights: {shown}. A column of weight 2 counts as if it stood there twice.")
     if zero:
-        notes.append(f"Left out for a column weight of 0: {named(zero)}.")
+        notes.append(f"A column weight of 0 excludes {named(zero)}.")
     if idle:
         notes.append(f"A column weight has no effect on a column that is not clustered: {named(idle)}.")
     return notes

@@ -47,8 +47,8 @@ def verdict(found: Clustering) -> str:
 
 
 def _suggestion(found: Clustering) -> str:
-    best = found.survey.best_k
-    return f"The data itself suggests {best} clusters." if found.clear_groups and 1 < best != found.k else ""
+    groups = found.survey.group_count
+    return f"The data itself shows {groups} groups." if found.clear_groups and groups != found.k else ""
 
 
 def basis(found: Clustering) -> str:

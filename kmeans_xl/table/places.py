@@ -29,7 +29,12 @@ def coordinate_names(names: Sequence[str]) -> tuple[list[str], list[str]]:
 def _named(names: Sequence[str], wanted: set[str]) -> list[str]:
     words = {name: re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()) for name in names}
     alone = [name for name in names if len(words[name]) == 1 and words[name][0] in wanted]
-    return alone or [name for name in names if wanted.intersection(words[name])]
+    # "Long" is also an ordinary word, so in a longer name it counts only if no other does.
+    return (
+        alone
+        or [name for name in names if (wanted - {"long"}).intersection(words[name])]
+        or [name for name in names if wanted.intersection(words[name])]
+    )
 
 
 def find_coordinates(names: Sequence[str]) -> tuple[str, str]:

@@ -1,0 +1,107 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from kmeans_xl.errors import InputError
+from tests.analysis.helpers import analyse, blobs, cluster, mixed, said, towns
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def descriptions(data, k, **options):
+    return cluster(data, k, **options).tables["clusters"]["description"].tolist()
+
+
+def test_headline_verdict_and_basis():
+    analysis = analyse(pd.DataFrame({"a": [0, 1, 2, 10, 11, 12] * 10 + [None]}) + np.arange(61)[:, None] / 1e3, 2)
+    assert analysis.headline == "2 clusters in 60 rows"
+    assert analysis.verdict.startswith("They explain 97% of the variation. Mean silhouette 0.9")
+    assert analysis.basis == "Used 1 column, unscaled. 1 row left out."
+
+
+def test_the_verdict_says_when_there_are_no_groups_or_another_k_is_better():
+    assert "no clear groups" in analyse(np.random.default_rng(0).random((300, 2)), 3).verdict
+    for k in (1, 2):
+        assert "shows 3 groups" in analyse(towns(), k, geo=True).verdict
+    assert "shows" not in analyse(towns(), 3, geo=True).verdict
+
+
+def test_clusters_are_described_by_what_is_high_and_low():
+    corners = np.repeat([[0, 0], [10, -10], [-10, 10]], [5, 4, 3], axis=0) + np.arange(12)[:, None] / 100
+    assert descriptions(pd.DataFrame(corners, columns=["eBay sales", "age"]), 3) == [
+        "Close to the average",
+        "High eBay sales, low age",
+        "Low eBay sales, high age",
+    ]
+
+
+def test_one_column_is_described_by_ranges_with_enough_digits():
+    assert descriptions(pd.DataFrame({"x": [1, 2, 10, 11, 12, 30]}), 3) == [
+        "Middling x: 10 to 12",
+        "Low x: 1 to 2",
+        "High x: 30",
+    ]
+    assert descriptions(pd.DataFrame({"x": [5.0001, 5.0002, 5.0011, 5.0012]}), 2)[0] == "Low x: 5.0001 to 5.0002"
+
+
+def test_no_two_clusters_get_the_same_words():
+    assert len(set(descriptions(blobs(rows=200, columns=2), 20, effort="quick"))) == 20
+
+
+def test_categories_describe_their_clusters():
+    data = pd.DataFrame({"plan": ["basic"] * 6 + ["gold"] * 4, "paid": ["late"] * 5 + ["early"] * 5})
+    assert descriptions(data, 2, categories="include", init="first", label_column=None) in (
+        ["All plan = basic, all paid = late", "Mostly plan = gold (80%), all paid = early"],
+        ["All plan = basic, mostly paid = late (83%)", "All plan = gold, all paid = early"],
+    )
+
+
+def test_places_are_described_by_the_compass():
+    data = pd.DataFrame({"lat": [1, 1, 1, -1.5, -1.5], "lon": [0.99, 1, 1.01, -1.5, -1.5]})
+    assert descriptions(data, 2, geo=True) == [
+        "157 km north-east of the middle; half within 1.1 km",
+        "236 km south-west of the middle",
+    ]
+
+
+def test_a_dominant_unscaled_column_is_named_with_the_remedy():
+    data = blobs(columns=4) * [1, 1000, 1, 1]
+    assert said(cluster(data, 3), '"v1" carries over 99% of the variance', "set scale to zscore")
+    assert said(cluster(data.assign(v3=data["v1"][::-1].to_numpy() * 0.9), 3), '"v1" and "v3" carry')
+    for options in ({"scale": "zscore"}, {"criterion": "wilks"}, {"columns": ["v1"]}):
+        assert not said(cluster(data, 3, **options), "of the variance")
+
+
+def test_a_far_row_that_takes_a_cluster_is_named_and_the_remedy_works():
+    data = pd.DataFrame({"name": list("abcdefg"), "x": [0, 1, 2, 10, 11, 12, 1000]})
+    assert said(cluster(data, 2), "took cluster 2 for itself", '"g"', "set outliers to drop")
+    result = cluster(data, 2, outliers="drop")
+    assert result.labels.tolist() == [1, 1, 1, 2, 2, 2, pd.NA]
+    assert said(result, "Left out 1 outlier", '"g"')
+    assert not said(result, "took cluster")
+    assert not analyse(blobs(), 3, scale="zscore").warnings
+
+
+def test_not_converging_is_said():
+    data = np.random.default_rng(0).random((200, 2))
+    assert said(cluster(data, 5, init="first", max_iter=2), "did not converge", "Raise max_iter")
+    assert not said(cluster(data, 5, init="first"), "converge")
+
+
+def test_a_singular_w_names_the_dependent_columns():
+    data = blobs().assign(rest=lambda frame: 1000 - frame["v1"])
+    for k in (3, "auto"):
+        with pytest.raises(InputError, match='singular: "v1" and "rest" are linearly dependent'):
+            cluster(data, k, criterion="determinant")
+    with pytest.raises(InputError, match="as many distinct rows as columns"):
+        cluster(blobs(rows=5, columns=6), 2, criterion="wilks")
+    with pytest.raises(InputError, match='"colour" and "member"'):
+        cluster(mixed(), 3, criterion="wilks", categories="include")
+
+
+def test_a_result_prints_and_shows_without_obeying_the_users_text():
+    result = cluster((blobs(columns=2) * [1000, 1]).set_axis(["<script>x</script>\x1b[2J", "b"], axis=1), 3)
+    assert repr(result).startswith("3 clusters in 60 rows\n")
+    assert "\x1b" not in repr(result)
+    assert "<script>" not in result._repr_html_()
+    assert "&lt;script&gt;" in result._repr_html_()
