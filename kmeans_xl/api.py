@@ -61,11 +61,11 @@ def cluster(data: Any, k: int | range | str = "auto", *, progress: Progress | No
     >>> cluster([1, 2, 10, 11, 12, 30], k=3).labels.tolist()
     [2, 2, 1, 1, 1, 3]
     """
-    checked = Options.of(k=k, **options)
+    checked, progress = Options.of(k=k, **options), _callback(progress)
     if _is_path(data):
         raise InputError(f"cluster takes a table, not the name of a file. Use analyze({os.fspath(data)!r}) for a file.")
     table = _open_live(data, Reading()).table if _is_live(data) else as_table(data)
-    return Result(run(table, checked, progress or silent))
+    return Result(run(table, checked, progress))
 
 
 def analyze(
@@ -112,10 +112,10 @@ def analyze(
     InputError, WorkbookError
         If the table cannot be clustered, or a file cannot be read or written. No file is changed.
     """
-    checked = Options.of(k=k, **options)
+    checked, progress = Options.of(k=k, **options), _callback(progress)
     origin = open_table(source, Reading(sheet, range, encoding, separator, decimal, header), output, in_place)
-    analysis = run(origin.table, checked, progress or silent)
-    written = add_report(origin, analysis, progress or silent)
+    analysis = run(origin.table, checked, progress)
+    written = add_report(origin, analysis, progress)
     return Result(analysis, written.sheet, written.output, written.notes)
 
 
@@ -185,6 +185,12 @@ def add_report(origin: Origin, analysis: Analysis, progress: Progress) -> Writte
     written = origin.add_sheet(partial(report.render_report, analysis), report.REPORT_SHEET)
     progress("Writing the report", 1.0)
     return written
+
+
+def _callback(progress: Progress | None) -> Progress:
+    if progress is not None and not callable(progress):
+        raise InputError("progress must be a function that takes a stage's name and the share done, such as print.")
+    return progress or silent
 
 
 def _is_path(source: Any) -> bool:

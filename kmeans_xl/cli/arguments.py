@@ -3,7 +3,7 @@
 import argparse
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NoReturn
 
 from kmeans_xl.errors import InputError
@@ -68,28 +68,36 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         message = message.replace("the following arguments are required:", "missing")
+        message = re.sub(r"argument (-[\w-]+)\S*: expected one argument", r"\1 needs a value", message)
         raise InputError(f"{message}. See {self.prog} --help.")
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> tuple[Any, list[str]]:
         flags, unknown = super().parse_known_args(args, namespace)
+        if unknown and unknown[0].startswith("-"):
+            self.error(_unknown("flag", unknown[0].partition("=")[0], self._option_string_actions))
         if unknown:
-            self.error(self._why_unknown(unknown[0]))
-        return flags, []
-
-    def _why_unknown(self, word: str) -> str:
-        if not word.startswith("-"):
-            return (
-                f"{word!r} belongs to no flag. Put quotes round a name that has spaces, "
+            self.error(
+                f"{unknown[0]!r} belongs to no flag. Put quotes round a name that has spaces, "
                 "and repeat the flag for each column"
             )
-        flag = word.partition("=")[0]
-        close = difflib.get_close_matches(flag, list(self._option_string_actions), n=1)
-        return f"There is no flag {flag}" + (f"; the nearest is {close[0]}" if close else "")
+        return flags, []
 
 
 def parse(argv: Sequence[str]) -> dict[str, Any]:
     """The flags that were given, by their Python names, and under "run" the `module:function` to call."""
-    flags = vars(build_parser().parse_args(_respelt(argv) or ["--help"]))
+    parser = build_parser()
+    if argv and not argv[0].startswith("-") and argv[0] not in COMMANDS:
+        if "." in argv[0]:
+            parser.error(f"The command comes first: kmeans-xl cluster {argv[0]}")
+        parser.error(_unknown("command", argv[0], COMMANDS))
+    flags = vars(parser.parse_args(_respelt(argv) or ["--help"]))
+    if "run" not in flags:
+        parser.error("missing COMMAND")
+    if flags["run"] == "jobs:cluster" and "file" not in flags:
+        # In `--geo FILE` and `--geo LAT LON FILE`, the flag has taken the file for a name.
+        if len(flags.get("geo", ())) % 2 == 0:
+            raise InputError("missing FILE. See kmeans-xl cluster --help.")
+        flags["file"] = flags["geo"].pop()
     if "geo" in flags:
         flags["geo"] = flags["geo"] or True
     if flags.get("label_column", "auto").lower() in ("none", "(none)", ""):
@@ -100,32 +108,17 @@ def parse(argv: Sequence[str]) -> dict[str, Any]:
 def build_parser() -> Parser:
     parser = Parser(prog="kmeans-xl", description="K-means clustering for people who work in Excel.", epilog=EXAMPLES)
     parser.add_argument("--version", action="store_const", dest="run", const="addin:version", help="show the version")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="kmeans-xl")
-
-    def command(name: str, module: str, usage: str, summary: str) -> Parser:
+    adder = parser.add_subparsers(title="commands", metavar="COMMAND", prog="kmeans-xl")
+    for name, (module, usage, summary, add_flags) in COMMANDS.items():
         sentence = f"{summary[0].upper()}{summary[1:]}."
-        added = commands.add_parser(name, usage=f"%(prog)s {usage}", help=summary, description=sentence)
-        added.set_defaults(run=f"{module}:{name}")
-        return added
-
-    _cluster(command("cluster", "jobs", "FILE [-k K] [flags]", "cluster a table and add a report sheet"))
-    _predict(command("predict", "jobs", "MODEL FILE [flags]", "assign new rows to saved clusters"))
-    _teach(command("teach", "jobs", "[FILE] [-k K] [flags]", "build a sheet that steps through k-means"))
-    demo = command("demo", "jobs", "[-o OUT]", "make a report from invented data")
-    demo.add_argument("-o", "--output", metavar="OUT", help="default: demo-clusters.xlsx")
-    for name, summary in {
-        "install": "put the add-in in Excel",
-        "uninstall": "take the add-in out of Excel",
-        "doctor": "check the add-in's set-up and say what to mend",
-    }.items():
-        command(name, "addin", "[--dir FOLDER]", summary).add_argument(
-            "--dir", dest="directory", metavar="FOLDER", help="a folder other than Excel's start-up folder"
-        )
+        command = adder.add_parser(name, usage=f"%(prog)s {usage}", help=summary, description=sentence)
+        command.set_defaults(run=f"{module}:{name}")
+        add_flags(command)
     return parser
 
 
 def _cluster(parser: Parser) -> None:
-    parser.add_argument("file", metavar="FILE", help=FILE_HELP)
+    parser.add_argument("file", metavar="FILE", nargs="?", help=FILE_HELP)
     parser.add_argument("-k", "--k", help="how many clusters: a number, a range such as 2-8, or auto (default)")
     output = _output(parser, "clusters")
     _json(output)
@@ -158,6 +151,26 @@ def _teach(parser: Parser) -> None:
     _group(parser, "which two columns", COLUMNS)
 
 
+def _demo(parser: Parser) -> None:
+    parser.add_argument("-o", "--output", metavar="OUT", help="default: demo-clusters.xlsx")
+
+
+def _folder(parser: Parser) -> None:
+    parser.add_argument("--dir", dest="directory", metavar="FOLDER", help="a folder other than Excel's start-up folder")
+
+
+# Each command's module, usage, summary and flags.
+COMMANDS = {
+    "cluster": ("jobs", "FILE [-k K] [flags]", "cluster a table and add a report sheet", _cluster),
+    "predict": ("jobs", "MODEL FILE [flags]", "assign new rows to saved clusters", _predict),
+    "teach": ("jobs", "[FILE] [-k K] [flags]", "build a sheet that steps through k-means", _teach),
+    "demo": ("jobs", "[-o OUT]", "make a report from invented data", _demo),
+    "install": ("addin", "[--dir FOLDER]", "put the add-in in Excel", _folder),
+    "uninstall": ("addin", "[--dir FOLDER]", "take the add-in out of Excel", _folder),
+    "doctor": ("addin", "[--dir FOLDER]", "check the add-in's set-up and say what to mend", _folder),
+}
+
+
 def _group(parser: Parser, title: str, flags: Flags) -> argparse._ArgumentGroup:
     group = parser.add_argument_group(title)
     for name, (value, meaning) in flags.items():
@@ -185,6 +198,11 @@ def _json(group: argparse._ArgumentGroup) -> None:
         action="store_true",
         help="print one JSON object; write a workbook only with -o or --in-place",
     )
+
+
+def _unknown(kind: str, word: str, known: Iterable[str]) -> str:
+    close = difflib.get_close_matches(word.lower(), list(known), n=1)
+    return f"There is no {kind} {word}" + (f"; the nearest is {close[0]}" if close else "")
 
 
 def _respelt(argv: Sequence[str]) -> list[str]:

@@ -9,8 +9,9 @@ from typing import Any
 
 from kmeans_xl import api
 from kmeans_xl.analysis import assign, load, run
+from kmeans_xl.atomic import check_writable
 from kmeans_xl.cli import summary, terminal
-from kmeans_xl.errors import InputError
+from kmeans_xl.errors import InputError, WorkbookError
 from kmeans_xl.options import Options, Reading
 
 _TABLE_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".xlam", ".ods", ".csv", ".tsv")
@@ -58,8 +59,8 @@ def predict(
         written = origin.add_sheet(render, report.ASSIGNMENT_SHEET) if _writes(output, in_place, as_json) else None
 
     if as_json or not written:
-        return summary.show_assignment_as_json(saved, found, written)
-    summary.show_assignment(found.labels, saved.k)
+        return summary.show_assignment_as_json(found, written)
+    summary.show_assignment(found)
     summary.show_notes("Notes", [*found.notes, *written.notes])
     summary.show_written(written)
 
@@ -90,11 +91,15 @@ def _writes(output: str | None, in_place: bool, as_json: bool) -> bool:
 
 def _check_model_path(model: Path, source: Path) -> None:
     """Refuse before the long work, and never let a model take the place of a table."""
-    if model.is_dir():
-        raise InputError(f"--save-model needs a file's name, and {model} is a folder. Try {model / 'model.json'}.")
-    if model.suffix.lower() in _TABLE_SUFFIXES or (model.exists() and source.exists() and model.samefile(source)):
+    is_source = os.path.realpath(model) == os.path.realpath(source)
+    if is_source or model.suffix.lower() in _TABLE_SUFFIXES:
         raise InputError(
             f"--save-model writes JSON, and {model} is the name of a table. Give a name such as model.json."
         )
-    if not model.parent.is_dir():
-        raise InputError(f"The folder {model.parent} does not exist. Create it, or save the model elsewhere.")
+    try:
+        check_writable(model, overwrite=True)
+    except WorkbookError as error:  # its remedy is about -o
+        raise WorkbookError(
+            f"The model cannot be saved as {model}. "
+            "Give --save-model a file's name, in a folder that exists and that you may write to."
+        ) from error

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kmeans_xl.analysis import Analysis, Assignment, Model, Result
+from kmeans_xl.analysis import Analysis, Assignment, Result
 from kmeans_xl.api import Written
 from kmeans_xl.cli import terminal
 from kmeans_xl.table import Dataset
@@ -33,9 +33,9 @@ def show_analysis(analysis: Analysis) -> None:
         terminal.say(f"At most {MOST_CLUSTERS} clusters and {MOST_COLUMNS} columns are shown here.")
 
 
-def show_assignment(labels: pd.Series, k: int) -> None:
-    sizes = labels.value_counts().reindex(range(1, k + 1), fill_value=0)
-    terminal.say(f"Assigned {sizes.sum():,} of {len(labels):,} rows")
+def show_assignment(found: Assignment) -> None:
+    sizes = found.labels.value_counts().reindex(range(1, found.model.k + 1), fill_value=0)
+    terminal.say(found.headline)
     terminal.say()
     terminal.say_table(["Cluster", "Rows"], [[str(j), f"{size:,}"] for j, size in sizes.items()], None)
 
@@ -60,8 +60,10 @@ def show_analysis_as_json(analysis: Analysis, written: Written | None) -> None:
     _show_json(found, analysis.dataset, result.labels, result.notes, written)
 
 
-def show_assignment_as_json(model: Model, found: Assignment, written: Written | None) -> None:
-    _show_json({"k": model.k, "columns": list(model.columns)}, found.dataset, found.labels, found.notes, written)
+def show_assignment_as_json(found: Assignment, written: Written | None) -> None:
+    _show_json(
+        {"k": found.model.k, "columns": list(found.model.columns)}, found.dataset, found.labels, found.notes, written
+    )
 
 
 def _show_json(
