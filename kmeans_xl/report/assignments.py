@@ -1,0 +1,114 @@
+"""The block from A1: one row for each input row, so that it can be pasted beside the source."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from kmeans_xl.limits import SHEET_ROWS
+from kmeans_xl.report import palette, styles, text
+from kmeans_xl.report.cells import LongColumn, number_pieces, spell, text_pieces
+from kmeans_xl.report.columns import LONGEST_NAME, Cell
+from kmeans_xl.report.formats import NumberFormat, suited
+from kmeans_xl.report.sheet import ROW_PIXELS, Sheet
+from kmeans_xl.report.styles import Style
+from kmeans_xl.table import Dataset
+
+MOST_ROWS = SHEET_ROWS - 1
+_HEADER_PIXELS = 32
+_WIDEST_LABEL = 220
+_WIDEST_NOTE = 330
+_WHOLE_NUMBERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,10})\0)++")  # longer ones show as 1.2E+11
+_NOTE = Style(colour=palette.MUTED, size=9, align="left", indent=1, shrink=True)
+
+
+class Field(NamedTuple):
+    heading: str
+    cells: LongColumn
+    pixels: int
+    align: str
+
+
+def write_assignments(
+    sheet: Sheet,
+    dataset: Dataset,
+    labels: "pd.Series[int]",
+    measures: Mapping[str, tuple["pd.Series[float]", NumberFormat | None]],
+    notes: "pd.Series[str]",
+) -> int:
+    """Write the block, with a column for each measure, and return the first free column."""
+    fields = [label_field(sheet, dataset), cluster_field(sheet, labels)]
+    for heading, (values, shown) in measures.items():
+        fields.append(_measure_field(sheet, heading, values.to_numpy(np.float64, na_value=np.nan), shown))
+    if any(sentences := notes.tolist()):
+        fields.append(_note_field(sheet, sentences))
+    lines = 1
+    for column, field in enumerate(fields):
+        pixels = max(field.pixels, min(text.width(field.heading, bold=True) + 6, _WIDEST_LABEL))
+        lines = max(lines, text.count_lines(field.heading, pixels, bold=True))
+        sheet.set_width(column, pixels)
+        sheet.put(0, column, field.heading, styles.HEADING.but(align=field.align, indent=int(field.heading == "Note")))
+    sheet.set_height(0, max(_HEADER_PIXELS, lines * ROW_PIXELS))
+    sheet.put_long(range(1, 1 + min(len(labels), MOST_ROWS)), [field.cells for field in fields])
+    return len(fields)
+
+
+def cut_warnings(rows: int) -> list[str]:
+    if rows <= MOST_ROWS:
+        return []
+    return [
+        f"A sheet has room for only the first {MOST_ROWS:,} of the {rows:,} rows. Everything else here covers "
+        "them all. For every row's cluster, use --json on the command line or the labels in Python."
+    ]
+
+
+def label_field(sheet: Sheet, dataset: Dataset) -> Field:
+    style = sheet.style_id(Style(align="left"))
+    heading = text.one_line(dataset.label_column or "Row", LONGEST_NAME)
+    if (numbers := _numeric_labels(dataset)) is not None:
+        pixels = text.width(str(-np.abs(numbers).max())) + 4
+        return Field(heading, lambda start, stop: number_pieces(numbers[start:stop], style), pixels, "left")
+    names = dataset.row_names
+    sheet.worksheet.ignore_errors({"number_stored_as_text": f"A1:XFD{SHEET_ROWS}"})
+    some = [names[i] for i in np.linspace(0, len(names) - 1, min(len(names), 500), dtype=int).tolist()]
+    pixels = min(max(text.width(name[:LONGEST_NAME]) for name in some) + 4, _WIDEST_LABEL)
+    return Field(heading, lambda start, stop: text_pieces(names[start:stop], style), pixels, "left")
+
+
+def _numeric_labels(dataset: Dataset) -> NDArray[np.int64] | None:
+    """The labels if they were whole numbers in the source, where a look-up would not find them as text."""
+    table = dataset.table
+    if dataset.label_column is not None:
+        cells = table.columns[table.find(dataset.label_column)].cells
+        if cells.marks is not None:
+            return None
+    elif table.index.dtype.kind not in "iu":
+        return None
+    names = dataset.row_names
+    joined = "\0".join(names) + "\0"
+    is_whole = _WHOLE_NUMBERS.fullmatch(joined) and joined.count("\0") == len(names)
+    return np.fromiter(map(int, names), np.int64, len(names)) if is_whole else None
+
+
+def cluster_field(sheet: Sheet, labels: "pd.Series[int]", *, coloured: bool = True) -> Field:
+    numbers = labels.to_numpy(np.int64, na_value=0)
+    chips = [sheet.style_id(styles.chip(j)) if coloured else 0 for j in range(numbers.max())]
+    cells = np.array([spell(None, 0), *(spell(j + 1, chip) for j, chip in enumerate(chips))], dtype=object)
+    return Field("Cluster", lambda start, stop: [cells[numbers[start:stop]].tolist()], 64, "center")
+
+
+def _measure_field(sheet: Sheet, heading: str, values: NDArray[np.float64], shown: NumberFormat | None) -> Field:
+    finite = values[np.isfinite(values)]
+    look = Style(shown or suited(finite[:: len(finite) // 5000 + 1]), align="right")
+    pixels = Cell(float(np.abs(finite).max(initial=0)), look).width() + 8
+    style = sheet.style_id(look)
+    return Field(heading, lambda start, stop: number_pieces(values[start:stop], style), pixels, "right")
+
+
+def _note_field(sheet: Sheet, notes: Sequence[str]) -> Field:
+    style = sheet.style_id(_NOTE)
+    pixels = min(text.width(max(notes, key=len), size=_NOTE.size) + 16, _WIDEST_NOTE)
+    return Field("Note", lambda start, stop: text_pieces(notes[start:stop], style), pixels, "left")

@@ -1,0 +1,59 @@
+"""Tables with a row for each cluster and a column for each of the user's columns."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kmeans_xl.analysis import Analysis, Model
+from kmeans_xl.report import columns, palette
+from kmeans_xl.report.columns import Column
+from kmeans_xl.report.formats import NumberFormat, fixed, suited
+
+_NOTABLE, _STRIKING = 0.5, 1.5  # standard deviations from the mean
+_COORDINATE = fixed(4)  # to about ten metres
+
+
+def user_columns(frame: pd.DataFrame, shown: NumberFormat | None = None) -> list[Column]:
+    """A column for each of the frame's, whose names may repeat."""
+    return [
+        columns.numbers(str(name), values, shown) if values.dtype.kind in "fiu" else columns.names(str(name), values)
+        for name, values in frame.items()
+    ]
+
+
+def coordinates(model: Model) -> NumberFormat | None:
+    """The format of latitudes and longitudes, if that is what the columns are."""
+    return _COORDINATE if model.space.geo else None
+
+
+def shading(deviations: Sequence[float]) -> list[dict[str, Any]]:
+    """Orange above the mean and blue below it."""
+    tints = [(palette.HIGH if z > 0 else palette.LOW)[abs(z) >= _STRIKING] for z in deviations]
+    return [{"fill": tint} if abs(z) >= _NOTABLE else {} for z, tint in zip(deviations, tints, strict=True)]
+
+
+def centroid_column(analysis: Analysis, position: int, clusters: int) -> Column:
+    """One column of the first few centroids, shaded, with the mean of all rows at its foot."""
+    name, overall = analysis.columns[position], analysis.overall.iloc[position]
+    values = analysis.centroids.iloc[:clusters, position].tolist()
+    if isinstance(overall, str):
+        return columns.names(name, [*values, overall]).restyled([*[{}] * len(values), {"colour": palette.MUTED}])
+    column = columns.numbers(name, values, coordinates(analysis.model) or suited([*values, overall]))
+    if not analysis.model.space.geo:
+        column = column.restyled(shading(analysis.tables["profile"].iloc[:clusters, position].tolist()))
+    return column.plus(float(overall), colour=palette.MUTED, fill=None)
+
+
+def most_telling(analysis: Analysis) -> list[int]:
+    """The positions of the user's columns, those in which the clusters differ most first."""
+    numeric = len(analysis.dataset.numeric)
+    deviations = np.nan_to_num(analysis.tables["profile"].iloc[:, :numeric].to_numpy(np.float64))
+    strength = analysis.tables["clusters"]["weight"].to_numpy(np.float64) @ deviations**2
+    return [*np.argsort(-strength, kind="stable").tolist(), *range(numeric, len(analysis.columns))]
+
+
+def cluster_stub(clusters: int) -> Column:
+    """The clusters' numbers, then All."""
+    return columns.clusters(range(1, clusters + 1)).plus("All", colour=palette.MUTED, fill=None, bold=False)

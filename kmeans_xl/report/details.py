@@ -1,0 +1,200 @@
+"""What tells the clusters apart, each cluster in detail, and the data as a whole."""
+
+import numpy as np
+import pandas as pd
+
+from kmeans_xl.analysis import Analysis
+from kmeans_xl.report import centroids, columns, palette
+from kmeans_xl.report.formats import P_VALUE, PERCENT, SCORE, WHOLE, suited
+from kmeans_xl.report.page import Page
+from kmeans_xl.report.section import MOST_IN_A_SQUARE, introduce
+from kmeans_xl.report.text import one_line
+
+_MOST_FAR_ROWS = 20
+_MOST_MEMBERS = 60
+_LONGEST_MEMBER_LIST = 480  # characters
+
+
+def write_centroids(page: Page, analysis: Analysis) -> None:
+    how = "Every cluster and every column, in the columns' own units."
+    count, width = introduce(page, "All centroids", how, analysis.centroids).shape
+    page.table([centroids.cluster_stub(count), *(centroids.centroid_column(analysis, i, count) for i in range(width))])
+
+
+def write_far_rows(page: Page, analysis: Analysis) -> None:
+    far, dataset = np.flatnonzero(analysis.far), analysis.dataset
+    if not len(far):
+        return
+    shown = far[:_MOST_FAR_ROWS]
+    how = 'These lie far from all the rest. They were clustered; the option outliers="drop" leaves them out.'
+    page.title(
+        "Far rows", how + (f" Here are the first {len(shown)} of {len(far):,}." if len(far) > len(shown) else "")
+    )
+    positions = dataset.used[shown].tolist()
+    values = pd.DataFrame(dataset.values[shown], columns=list(dataset.numeric)).iloc[:, :MOST_IN_A_SQUARE]
+    page.table(
+        [
+            columns.names(dataset.label_column or "Row", [dataset.row_names[i] for i in positions]),
+            columns.clusters((analysis.fit.labels[shown] + 1).tolist()),
+            *centroids.user_columns(values, centroids.coordinates(analysis.model)),
+        ]
+    )
+
+
+def write_differences(page: Page, analysis: Analysis) -> None:
+    page.part("What tells them apart?")
+    _anova(page, analysis)
+    how = "How far each cluster lies above (orange) or below (blue) the mean of all rows, in standard deviations."
+    table = introduce(page, "Profile", how, analysis.tables["profile"].T, columns=MOST_IN_A_SQUARE)
+    listed = [
+        columns.numbers("", values, SCORE).restyled(centroids.shading(values.tolist())).headed_by_cluster(j)
+        for j, (_, values) in enumerate(table.items())
+    ]
+    page.table([columns.names("Column", table.index), *listed])
+    if analysis.dataset.categorical:
+        how = "The share of each cluster's rows that fall in each category."
+        shares = analysis.tables["categories"]
+        table = introduce(page, "Categories", how, shares.iloc[:, :-1], columns=MOST_IN_A_SQUARE)
+        listed = [
+            columns.numbers("", values, PERCENT).headed_by_cluster(j) for j, values in enumerate(table.to_numpy().T)
+        ]
+        overall = columns.numbers("All", shares["All"].iloc[: len(table)], PERCENT)
+        page.table([columns.names("Category", table.index), overall, *listed])
+
+
+def write_clusters(page: Page, analysis: Analysis) -> None:
+    page.part("Each cluster")
+    how = f"How large and how tight each cluster is. Distances are from its rows to its centroid."
+    table = introduce(page, "Size and spread", how, analysis.tables["clusters"])
+    distance = suited(table[["mean_distance", "max_distance"]])
+    listed = [
+        columns.clusters(table.index),
+        columns.numbers("Rows", table["size"], WHOLE),
+        columns.numbers("Weight", table["weight"]),
+        columns.numbers("Sum of squares", table["sse"]),
+        columns.numbers("Variance", table["variance"]),
+        *(
+            columns.numbers(f"{word} distance", table[f"{word.lower()}_distance"], distance)
+            for word in ("Min", "Mean", "Max")
+        ),
+    ]
+    page.table(listed)
+    _central_rows(page, analysis)
+    _members(page, analysis)
+    if analysis.k > 1:
+        how = f"Clusters with a small distance are alike."
+        _distances(page, "Distances between the centroids", how, analysis.tables["centroid_distances"])
+        how = f"The same for the central rows."
+        _distances(page, "Distances between the central rows", how, analysis.tables["central_distances"])
+        _merges(page, analysis)
+
+
+def write_data(page: Page, analysis: Analysis) -> None:
+    if not analysis.dataset.numeric:
+        return
+    page.part("The data")
+    how = "The columns that were used, in their own units."
+    table = introduce(page, "Summary statistics", how, analysis.tables["summary"])
+    levels = [centroids.coordinates(analysis.model) or suited(row) for row in table[["min", "max", "mean"]].to_numpy()]
+    page.table(
+        [
+            columns.names("Column", table.index),
+            columns.numbers("Count", table["count"], WHOLE),
+            columns.numbers("Missing", table["missing"], WHOLE),
+            *(columns.numbers(name.capitalize(), table[name], levels) for name in ("min", "max", "mean")),
+            columns.numbers("Standard deviation", table["deviation"], [suited(value) for value in table["deviation"]]),
+        ]
+    )
+    if len(table) > 1:
+        how = "Near 1 or -1, two columns say much the same thing, which then counts twice in the clustering."
+        table = introduce(
+            page, "Correlations", how, analysis.tables["correlations"], MOST_IN_A_SQUARE, MOST_IN_A_SQUARE
+        )
+        strong = table.to_numpy(np.float64) * (1 - np.eye(len(table)))
+        tints = [
+            centroids.shading((np.sign(r) * np.select([abs(r) >= 0.8, abs(r) >= 0.5], [2, 1])).tolist()) for r in strong
+        ]
+        listed = [
+            column.restyled(tint) for column, tint in zip(centroids.user_columns(table, SCORE), tints, strict=True)
+        ]
+        page.table([columns.names("Column", table.index), *listed])
+
+
+def _anova(page: Page, analysis: Analysis) -> None:
+    how = (
+        "The larger F, the more a column separates the clusters. The p-values only describe: "
+        "the clusters were chosen to differ, so a small p proves nothing."
+    )
+    if analysis.tables["anova"].empty:
+        return
+    table = introduce(page, "Analysis of variance (ANOVA)", how, analysis.tables["anova"])
+    each = {name: [suited(value) for value in table[name]] for name in ("ms_between", "ms_within")}
+    page.table(
+        [
+            columns.names("Column", table.index),
+            columns.numbers("F", table["F"]),
+            columns.numbers("p", table["p"], P_VALUE),
+            columns.numbers("Mean square between", table["ms_between"], each["ms_between"]),
+            columns.numbers("Mean square within", table["ms_within"], each["ms_within"]),
+            columns.numbers("df between", table["df_between"]),
+            columns.numbers("df within", table["df_within"]),
+        ]
+    )
+
+
+def _central_rows(page: Page, analysis: Analysis) -> None:
+    how = "The real row nearest to each centroid: a typical member."
+    table = introduce(page, "Central rows", how, analysis.tables["central_rows"])
+    page.table(
+        [
+            columns.clusters(table.index),
+            columns.names(analysis.dataset.label_column or "Row", table.iloc[:, 0]),
+            columns.numbers("Distance", table.iloc[:, 1]),
+            *centroids.user_columns(table.iloc[:, 2:], centroids.coordinates(analysis.model)),
+        ]
+    )
+
+
+def _members(page: Page, analysis: Analysis) -> None:
+    page.title("Members", "The most typical come first. The list at the left of this sheet has them all.")
+    members = analysis.tables["members"]
+    firsts = members.groupby(level=0).head(_MOST_MEMBERS)["row"]
+    sizes = analysis.tables["clusters"]["size"]
+    lists = {number: _listing(names.tolist(), sizes[number]) for number, names in firsts.groupby(level=0)}
+    page.table(
+        [columns.clusters(sizes.index), columns.prose("Rows", [lists.get(number, "") for number in sizes.index])]
+    )
+
+
+def _listing(names: list[object], size: int) -> str:
+    shown = [one_line(str(name), 70) for name in names]
+    count = int(np.searchsorted(np.cumsum([len(name) + 2 for name in shown]), _LONGEST_MEMBER_LIST))
+    return "; ".join(shown[:count]) + (f" and {size - count:,} more" if count < size else "")
+
+
+def _distances(page: Page, title: str, how_to_read: str, distances: pd.DataFrame) -> None:
+    table = introduce(page, title, how_to_read, distances, MOST_IN_A_SQUARE, MOST_IN_A_SQUARE)
+    shown = suited(table)
+    listed = [
+        columns.numbers("", values, shown)
+        .restyled({"colour": palette.RULE} if i == j else {} for i in range(len(values)))
+        .headed_by_cluster(j)
+        for j, values in enumerate(table.to_numpy().T)
+    ]
+    page.table([columns.clusters(table.index), *listed])
+
+
+def _merges(page: Page, analysis: Analysis) -> None:
+    how = "For fewer clusters, Ward's method would join them in this order. A jump in the added sum of squares is a place to stop."
+    table = introduce(page, "Order of merging", how, analysis.tables["merges"])
+    page.table(
+        [
+            columns.numbers("Step", table.index, WHOLE),
+            columns.numbers("Weight", table["weight"]),
+            columns.numbers("Added sum of squares", table["added_sse"]),
+            columns.numbers("Height", table["height"]),
+            columns.prose(
+                "Clusters joined", [f"{a} with {b}" for a, b in zip(table["first"], table["second"], strict=True)]
+            ),
+        ]
+    )

@@ -1,0 +1,125 @@
+"""Writes each chart's data at the foot of the page and draws the native chart from those cells.
+
+The user's text reaches a chart only as a reference to a cell. Given as a string, XlsxWriter would
+take a name such as `Q1!A2` for a formula.
+"""
+
+import math
+from typing import Any
+
+from kmeans_xl.report import columns, palette, styles
+from kmeans_xl.report.charts import Axis, Chart, Series
+from kmeans_xl.report.columns import Column
+from kmeans_xl.report.page import Page, Placed
+
+_MOVE_AND_SIZE_WITH_CELLS = 1  # so that a chart keeps to its room, whatever the workbook's default font
+
+
+def draw_charts(page: Page) -> None:
+    page.part("Chart data")
+    for chart, row, x in page.spots:
+        page.title(f"Data of the chart: {chart.title}")
+        data = _data(chart)
+        native = _native(page, chart, data, page.table(data))
+        place = {"x_offset": x, "object_position": _MOVE_AND_SIZE_WITH_CELLS, "description": chart.title}
+        page.sheet.worksheet.insert_chart(row, page.left, native, place)
+
+
+def _data(chart: Chart) -> list[Column]:
+    xs: list[Any] = [x for series in chart.series for x in series.x]
+    return [
+        columns.names("Series", [series.name for series in chart.series for _ in series.y]),
+        (columns.numbers if chart.x.scale else columns.names)(chart.x.title or "Name", xs),
+        columns.numbers(chart.y.title, [y for series in chart.series for y in series.y]),
+    ]
+
+
+def _native(page: Page, chart: Chart, data: list[Column], placed: list[Placed]) -> Any:
+    sheet = page.sheet.name
+    native = page.sheet.book.add_chart({"type": chart.kind})
+    start = 0
+    for series in chart.series:
+        stop = start + len(series.y)
+        name, x, y = ([sheet, at.top + start, at.column, at.top + stop - 1, at.column] for at in placed)
+        cached_x, cached_y = ([cached(cell.value) for cell in column.cells[start:stop]] for column in data[1:])
+        source = {"name": name[:3], "name_data": [series.name], "categories": x, "values": y}
+        native.add_series(source | {"categories_data": cached_x, "values_data": cached_y} | _looks(series))
+        start = stop
+    x_axis, y_axis = (
+        _axis(axis, [sheet, at.heading_row, at.column], str(column.heading.value))
+        for axis, at, column in zip((chart.x, chart.y), placed[1:], data[1:], strict=True)
+    )
+    native.set_x_axis(x_axis)
+    native.set_y_axis(y_axis)
+    _frame(native, chart)
+    return native
+
+
+def cached(value: object) -> object:
+    """The value for the chart's own copy of its data. XlsxWriter stores a name such as 1E5 as a number."""
+    if isinstance(value, str):
+        return value if any(letter not in "einfatyEINFATY" for letter in filter(str.isalpha, value)) else value + " "
+    return value if isinstance(value, float) and math.isfinite(value) else None
+
+
+def font(size: int, colour: str = palette.MUTED, *, bold: bool = False) -> dict[str, Any]:
+    return {"name": styles.FONT, "size": size, "color": colour, "bold": bold}
+
+
+def _looks(series: Series) -> dict[str, Any]:
+    if series.bar_colours:
+        points = [{"fill": {"color": colour}} for colour in series.bar_colours]
+        return {"fill": {"color": series.colour}, "points": points, "gap": 60, "invert_if_negative": False}
+    marker = {
+        "type": series.shape,
+        "size": series.marker,
+        "fill": {"color": palette.WHITE if series.hollow else series.colour},
+        "border": {"color": series.colour},
+    }
+    looks: dict[str, Any] = {
+        "marker": marker if series.marker else {"type": "none"},
+        "line": {"color": series.colour, "width": 1.75} if series.line else {"none": True},
+    }
+    if series.tags:
+        looks["data_labels"] = {
+            "value": True,
+            "position": series.tag_position,
+            "custom": [{"value": tag} for tag in series.tags],
+            "font": font(9, palette.INK, bold=True),
+            "fill": {"color": palette.WHITE},
+            "border": {"color": palette.INK},
+        }
+    return looks
+
+
+def _axis(axis: Axis, title_cell: list[Any], title: str) -> dict[str, Any]:
+    options: dict[str, Any] = {
+        "num_font": font(9),
+        "line": {"color": palette.RULE},
+        "label_position": "low",
+        "major_tick_mark": "none",
+        "major_gridlines": {"visible": bool(axis.scale), "line": {"color": palette.FAINT}},
+    }
+    if axis.title:
+        options |= {"name": title_cell, "data": [title], "name_font": font(10, palette.INK)}
+    if scale := axis.scale:
+        options |= {"min": scale.low, "max": scale.high, "major_unit": scale.step, "num_format": scale.number.code}
+    else:
+        options["interval_unit"] = 1
+    return options
+
+
+def _frame(native: Any, chart: Chart) -> None:
+    native.set_size({"width": chart.width, "height": chart.height})
+    native.set_title({"name": chart.title, "name_font": font(12, palette.ACCENT, bold=True)})
+    native.set_chartarea({"border": {"none": True}, "fill": {"color": palette.WHITE}})
+    native.show_hidden_data()  # filtering the assignments hides rows of the chart data too
+    hidden = [i for i, series in enumerate(chart.series) if not series.in_legend]
+    if len(hidden) == len(chart.series):
+        native.set_legend({"none": True})
+    else:
+        native.set_legend({"position": "bottom", "font": font(9, palette.INK), "delete_series": hidden})
+    if chart.plot:
+        left, top, width, height = chart.plot
+        across = {"x": left / chart.width, "width": width / chart.width}
+        native.set_plotarea({"layout": across | {"y": top / chart.height, "height": height / chart.height}})

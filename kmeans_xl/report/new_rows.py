@@ -1,0 +1,40 @@
+"""The sheet for new rows that were assigned to the clusters of an earlier analysis."""
+
+import numpy as np
+import pandas as pd
+
+from kmeans_xl.analysis import Assignment
+from kmeans_xl.report import centroids, columns, styles
+from kmeans_xl.report.answer import write_sentences
+from kmeans_xl.report.assignments import cut_warnings, write_assignments
+from kmeans_xl.report.formats import PERCENT, WHOLE
+from kmeans_xl.report.page import Page, even_columns
+from kmeans_xl.report.section import introduce
+from kmeans_xl.report.sheet import Sheet
+
+
+def render_assignment(assignment: Assignment, sheet_name: str) -> bytes:
+    """A workbook whose one sheet gives the cluster of each new row."""
+    sheet, model, labels = Sheet(sheet_name), assignment.model, assignment.labels
+    measures = {"Distance (km)" if model.space.geo else "Distance": (assignment.distances, None)}
+    margin = write_assignments(sheet, assignment.dataset, labels, measures, assignment.row_notes)
+    page = Page(sheet, margin, even_columns(0))
+    page.headline(assignment.headline)
+    page.paragraph("Each row joined its nearest centroid. The centroids did not move.")
+    if source := assignment.dataset.table.source:
+        page.paragraph(f"Source: {source}.", styles.MUTED)
+    write_sentences(page, [*cut_warnings(len(labels)), *assignment.notes], styles.WARNING)
+
+    how = "How many of the new rows joined each cluster, and the cluster's centroid."
+    numbers = pd.DataFrame(model.centroids, range(1, model.k + 1), list(model.space.numeric))
+    table = introduce(page, "New rows by cluster", how, numbers)
+    counts = np.bincount(labels.to_numpy(np.intp, na_value=0), minlength=model.k + 1)[1:]
+    page.table(
+        [
+            columns.clusters(table.index),
+            columns.numbers("New rows", counts[: len(table)], WHOLE),
+            columns.numbers("Share", counts[: len(table)] / max(counts.sum(), 1), PERCENT),
+            *centroids.user_columns(table, centroids.coordinates(model)),
+        ]
+    )
+    return sheet.to_bytes()

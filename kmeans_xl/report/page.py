@@ -1,0 +1,175 @@
+"""Lays out the right-hand side of a sheet, from top to bottom and no wider than a screen.
+
+The rows are shared with the assignments, so all have one height, and text that needs more lines
+takes more rows. The columns are shared by all tables, so they are alike, and a table's column
+takes as many of them as it needs. A table that is too wide goes on in further panels below.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from kmeans_xl.report import palette, styles, text
+from kmeans_xl.report.charts import Chart
+from kmeans_xl.report.columns import Cell, Column
+from kmeans_xl.report.sheet import ROW_PIXELS, Sheet
+from kmeans_xl.report.styles import Style
+from kmeans_xl.table.address import column_letters
+
+WIDTH = 1120
+NARROWEST_COLUMN = 80
+_MARGIN = 24
+_LONGEST_PARAGRAPH = 1500
+
+
+class Placed(NamedTuple):
+    """Where a table's column stands."""
+
+    heading_row: int
+    top: int
+    column: int
+
+    def address(self, first: int, last: int | None = None) -> str:
+        """The absolute address of one of its cells, or of a run of them, counted from 0."""
+        rows = [first] if last is None else [first, last]
+        return ":".join(f"${column_letters(self.column + 1)}${self.top + row + 1}" for row in rows)
+
+
+class Spot(NamedTuple):
+    """Room kept for a chart, which is drawn once its data has a place."""
+
+    chart: Chart
+    row: int
+    x: int  # pixels from the left of the page
+
+
+def even_columns(pixels: int, total: int = WIDTH) -> list[int]:
+    """Equal columns, at least this wide, that fill `total`."""
+    count = max(total // max(pixels, NARROWEST_COLUMN), 1)
+    return [total // count] * count
+
+
+class Page:
+    def __init__(self, sheet: Sheet, margin_column: int, widths: Sequence[int]) -> None:
+        self.sheet = sheet
+        self.left = margin_column + 1
+        self.widths = list(widths)
+        self.width = sum(widths)
+        self.row = 0
+        self.spots: list[Spot] = []
+        self.parts: list[tuple[str, int]] = []
+        for column, pixels in enumerate([_MARGIN, *widths], margin_column):
+            sheet.set_width(column, pixels)
+        sheet.worksheet.hide_gridlines(2)
+        sheet.worksheet.freeze_panes(1, 0)  # the assignments' header, and the headline beside it
+        sheet.worksheet.set_landscape()
+        sheet.worksheet.set_margins(0.4, 0.4, 0.5, 0.6)
+        sheet.worksheet.fit_to_pages(1, 0)
+        sheet.worksheet.set_footer("&C&P / &N")
+
+    def headline(self, line: str) -> None:
+        self.sheet.put(self.row, self.left, line, styles.HEADLINE)
+        self.row += 1
+
+    def part(self, name: str) -> None:
+        """A band across the page, which the list of contents points to."""
+        self.row += 2
+        for offset in range(len(self.widths)):
+            self.sheet.put(self.row, self.left + offset, None if offset else name, styles.PART)
+        self.parts.append((name, self.row))
+        self.row += 1
+
+    def title(self, name: str, how_to_read: str = "") -> None:
+        self.row += 1
+        self.sheet.put(self.row, self.left, name, styles.TITLE)
+        self.row += 1
+        if how_to_read:
+            self.paragraph(how_to_read, styles.MUTED)
+
+    def paragraph(self, words: str, style: Style = styles.PLAIN) -> None:
+        words = text.one_line(words, _LONGEST_PARAGRAPH)
+        lines = text.count_lines(words, round(self.width * 0.97), bold=style.bold)
+        if lines == 1 and not style.fill:
+            self.sheet.put(self.row, self.left, words, style)
+        else:
+            wrapped = style.but(wrap=True)
+            self.sheet.put(self.row, self.left, words, wrapped, down=lines, across=len(self.widths))
+        self.row += lines
+
+    def fits(self, columns: Sequence[Column], spare: int = 0) -> bool:
+        """Whether these columns stand side by side with `spare` pixels left."""
+        return sum(self.widths[self._edges([column.width() for column in columns])[-1] :]) >= max(spare, 1)
+
+    def table(self, columns: Sequence[Column], chart: Chart | None = None) -> list[Placed]:
+        """The first column names the rows, in every panel. The chart goes beside the table if it can."""
+        top, needs = self.row, [column.width() for column in columns]
+        placed: list[Placed] = []
+        for panel in self._panels(needs):
+            self.row += bool(placed)
+            edges = self._edges([needs[i] for i in panel])
+            placed += self._panel([columns[i] for i in panel], edges)[bool(placed) :]
+        if chart and self.fits(columns, chart.width + _MARGIN) and not columns[-1].is_prose:
+            self.row = max(self.row, self.draw(chart, top, self.width - chart.width))
+        elif chart:
+            self.charts(chart)
+        return placed
+
+    def charts(self, *charts: Chart) -> None:
+        """Charts side by side."""
+        top, x = self.row + 1, 0
+        for chart in charts:
+            self.row = max(self.row, self.draw(chart, top, x))
+            x += chart.width
+
+    def draw(self, chart: Chart, row: int, x: int = 0) -> int:
+        """Keep room for a chart, and return the first row below it."""
+        self.spots.append(Spot(chart, row, x))
+        return row + math.ceil(chart.height / ROW_PIXELS)
+
+    def _edges(self, needs: Sequence[int]) -> list[int]:
+        """The page's column at which each of these starts, and then the one after the last."""
+        edges = [0]
+        for need in needs:
+            edge, pixels = edges[-1], 0
+            while pixels < max(need, NARROWEST_COLUMN * 0.8):
+                pixels += self.widths[edge] if edge < len(self.widths) else NARROWEST_COLUMN
+                edge += 1
+            edges.append(edge)
+        return edges
+
+    def _panels(self, needs: Sequence[int]) -> list[list[int]]:
+        panels = [[0]]
+        for i in range(1, len(needs)):
+            right = self._edges([needs[j] for j in [*panels[-1], i]])[-1]
+            if right > len(self.widths) and len(panels[-1]) > 1:
+                panels.append([0])
+            panels[-1].append(i)
+        return panels
+
+    def _panel(self, columns: Sequence[Column], edges: list[int]) -> list[Placed]:
+        if columns[-1].is_prose:
+            edges[-1] = max(edges[-1], len(self.widths))
+        rooms = [sum(self.widths[a:b]) or NARROWEST_COLUMN for a, b in zip(edges, edges[1:], strict=False)]
+        heading_row, headings = self.row, [column.heading for column in columns]
+        self._line(headings, edges, max(map(_lines, headings, rooms)))
+        top = self.row
+        for cells in zip(*(column.cells for column in columns), strict=True):
+            self._line(cells, edges, _lines(cells[-1], rooms[-1]) if columns[-1].is_prose else 1)
+        return [Placed(heading_row, top, self.left + edge) for edge in edges[:-1]]
+
+    def _line(self, cells: Sequence[Cell], edges: Sequence[int], down: int) -> None:
+        for (value, style), start, stop in zip(cells, edges, edges[1:], strict=False):
+            if not style.rule and not style.boxed:
+                style = style.but(rule=palette.FAINT)
+            if style.align == "left" and down == 1:  # it runs on over empty cells, with no need to merge
+                for edge in range(start, stop):
+                    shown = value if edge == start else None
+                    self.sheet.put(self.row, self.left + edge, shown, style.but(wrap=False))
+            else:
+                style = style.but(wrap=True) if down > 1 and isinstance(value, str) else style
+                self.sheet.put(self.row, self.left + start, value, style, down=down, across=stop - start)
+        self.row += down
+
+
+def _lines(cell: Cell, pixels: int) -> int:
+    return text.count_lines(str(cell.value), pixels - 9 * cell.style.indent, bold=cell.style.bold)

@@ -1,0 +1,120 @@
+"""How good the grouping is, how many clusters there are, and how the answer was reached."""
+
+import numpy as np
+
+from kmeans_xl.analysis import Analysis
+from kmeans_xl.report import centroids, columns, palette, pictures, styles
+from kmeans_xl.report.answer import write_sentences
+from kmeans_xl.report.formats import FINE_PERCENT, SCORE, WHOLE, suited
+from kmeans_xl.report.page import Page
+from kmeans_xl.report.section import introduce
+
+_MOST_RUNS = 100
+_CRITERION_DIGITS = 6  # runs differ in the later digits
+_CHOSEN = {"bold": True, "fill": palette.INPUT_FILL}
+
+
+def write_quality(page: Page, analysis: Analysis) -> None:
+    page.part("How good are the clusters?")
+    if analysis.k > 1:
+        _silhouettes(page, analysis)
+        _stability(page, analysis)
+    how = "The total variation, split into what is left within the clusters and what they explain between them."
+    table = introduce(page, "Inertia", how, analysis.tables["inertia"])
+    page.table(
+        [
+            columns.names("Variation", [str(name).capitalize() for name in table.index]),
+            columns.numbers("Sum of squares", table["sum_of_squares"]),
+            columns.numbers("Share", table["share"], FINE_PERCENT),
+        ]
+    )
+
+
+def write_choice(page: Page, analysis: Analysis) -> None:
+    page.part("How many clusters?")
+    how = (
+        "Look for the k after which the sum of squares stops falling fast, and for peaks in the other three. "
+        f"The k in use is bold."
+    )
+    table = introduce(page, "Inertia and silhouette by k", how, analysis.tables["k_range"])
+    listed = [
+        columns.numbers("k", table.index, WHOLE),
+        columns.numbers("Within sum of squares", table["sse"]),
+        columns.numbers("Mean silhouette", table["silhouette"], SCORE),
+        columns.numbers("Calinski-Harabasz", table["calinski_harabasz"]),
+        columns.numbers("Gap", table["gap"], SCORE),
+    ]
+    page.table([column.restyled(_CHOSEN if k == analysis.k else {} for k in table.index) for column in listed])
+    page.row += 1
+    write_sentences(page, [" ".join(analysis.survey.reasons)])
+    ks = table.index.to_numpy(np.float64)
+    curves = [
+        pictures.curve(title, ("Number of clusters, k", label), ks, table[name].to_numpy(np.float64), analysis.k)
+        for title, label, name in (
+            ("Elbow", "Within sum of squares", "sse"),
+            ("Silhouette by k", "Mean silhouette", "silhouette"),
+        )
+    ]
+    page.charts(*filter(None, curves))
+
+
+def write_search(page: Page, analysis: Analysis) -> None:
+    page.part("The search")
+    _repetitions(page, analysis)
+    _iterations(page, analysis)
+    how = "Where the best run began, in the columns' own units."
+    table = introduce(page, "Initial centroids", how, analysis.tables["initial_centroids"])
+    starts = centroids.user_columns(table, centroids.coordinates(analysis.model))
+    page.table([columns.clusters(table.index), *starts], pictures.tracks(analysis))
+
+
+def _silhouettes(page: Page, analysis: Analysis) -> None:
+    how = (
+        "Near 1, a cluster's rows lie well apart from other clusters; near 0, on a border; below 0, nearer to another."
+    )
+    table = introduce(page, "Silhouette of each cluster", how, analysis.tables["clusters"][["silhouette"]])
+    stub, scores = columns.clusters(table.index), columns.numbers("Mean silhouette", table["silhouette"], SCORE)
+    for name, mean in (("rows", analysis.silhouette_over_rows), ("clusters", analysis.silhouette_over_clusters)):
+        stub = stub.plus(f"Mean over {name}", colour=palette.INK, fill=None, align="left")
+        scores = scores.plus(mean, bold=True)
+    page.table([stub, scores], pictures.silhouettes(analysis))
+
+
+def _stability(page: Page, analysis: Analysis) -> None:
+    how = "How well each cluster comes back when the rows are drawn again at random: 1 is always."
+    table = introduce(page, "Stability", how, analysis.tables["stability"])
+    words = columns.prose("In words", analysis.stability.words[: len(table)])
+    page.table([columns.clusters(table.index), columns.numbers("Jaccard", table["jaccard"], SCORE), words])
+
+
+def _repetitions(page: Page, analysis: Analysis) -> None:
+    runs, name = analysis.tables["repetitions"], analysis.criterion_name
+    how = f"Each run, with its {name} at the start and the end. Lower is better; the best is bold."
+    table = introduce(page, "Repetitions", how, runs, _MOST_RUNS)
+    table = runs[runs.index.isin(table.index) | runs["best"]]
+    shown = suited(table["final_value"], _CRITERION_DIGITS)
+    listed = [
+        columns.numbers("Repetition", table.index, WHOLE),
+        columns.names("Start", table["start"]),
+        columns.numbers("Iterations", table["iterations"], WHOLE),
+        columns.numbers(f"First {name}", table["first_value"], shown),
+        columns.numbers(f"Final {name}", table["final_value"], shown),
+    ]
+    page.table([column.restyled(_CHOSEN if best else {} for best in table["best"]) for column in listed])
+
+
+def _iterations(page: Page, analysis: Analysis) -> None:
+    steps, name = analysis.tables["iterations"], analysis.criterion_name
+    how = f"The best run, step by step, until no row moves."
+    if not analysis.fit.converged:
+        how = f"The best run, step by step. It was stopped before it converged."
+    table = introduce(page, "Iterations", how, steps, _MOST_RUNS)
+    values = steps["criterion"].to_numpy(np.float64)
+    page.table(
+        [
+            columns.numbers("Iteration", table.index, WHOLE),
+            columns.numbers(name, table["criterion"], suited(values, _CRITERION_DIGITS)),
+            columns.numbers("Rows moved", table["moved"], WHOLE),
+        ],
+        pictures.curve("Criterion by iteration", ("Iteration", name), steps.index.to_numpy(np.float64), values),
+    )

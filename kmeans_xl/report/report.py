@@ -1,0 +1,75 @@
+"""The Cluster Analysis sheet, from top to bottom."""
+
+import numpy as np
+
+from kmeans_xl.analysis import Analysis
+from kmeans_xl.report import answer, centroids, details, heat_map, quality, styles, try_row
+from kmeans_xl.report.assignments import write_assignments
+from kmeans_xl.report.classic import write_classic
+from kmeans_xl.report.drawing import draw_charts
+from kmeans_xl.report.formats import SCORE
+from kmeans_xl.report.page import Page, even_columns
+from kmeans_xl.report.settings import write_settings
+from kmeans_xl.report.sheet import Sheet
+from kmeans_xl.report.stored import write_model
+
+_WIDEST_COLUMN = 140
+
+
+def render_report(analysis: Analysis, sheet_name: str) -> bytes:
+    """A workbook whose one sheet is the report. The sheet refers to nothing outside itself."""
+    sheet = Sheet(sheet_name)
+    if analysis.options.classic:
+        write_classic(sheet, analysis)
+    else:
+        _write_page(Page(sheet, _write_rows(sheet, analysis), _widths(analysis)), analysis)
+    return sheet.to_bytes()
+
+
+def _write_rows(sheet: Sheet, analysis: Analysis) -> int:
+    rows = analysis.tables["rows"]
+    measures = {"Distance (km)" if analysis.model.space.geo else "Distance": (rows["distance"], None)}
+    shown = {"Silhouette": analysis.k > 1, "Correlation": len(analysis.columns) > 2}  # with two it is 1 or -1
+    measures |= {name: (rows[name.lower()], SCORE) for name, has_meaning in shown.items() if has_meaning}
+    return write_assignments(sheet, analysis.dataset, analysis.labels, measures, rows["note"])
+
+
+def _widths(analysis: Analysis) -> list[int]:
+    """Columns as wide as most of the user's columns need."""
+    some = centroids.user_columns(analysis.centroids.iloc[:30, :30], centroids.coordinates(analysis.model))
+    pixels = min(int(np.quantile([column.width() for column in some], 0.75, method="higher")), _WIDEST_COLUMN)
+    return heat_map.page_widths(pixels) if heat_map.has_heat_map(analysis) else even_columns(pixels)
+
+
+def _write_page(page: Page, analysis: Analysis) -> None:
+    has_all_centroids = answer.write_answer(page, analysis)
+    contents_row = page.row + 1
+    page.row += 3
+    if analysis.notes:
+        page.title("Notes")
+        answer.write_sentences(page, analysis.notes)
+    if not has_all_centroids:
+        details.write_centroids(page, analysis)
+    details.write_far_rows(page, analysis)
+    form = try_row.write_form(page, analysis)
+    if analysis.projection.kind == "columns":
+        page.row = heat_map.write_heat_map(page, analysis, page.row + 1)
+
+    quality.write_quality(page, analysis)
+    quality.write_choice(page, analysis)
+    if analysis.k > 1:
+        details.write_differences(page, analysis)
+    details.write_clusters(page, analysis)
+    details.write_data(page, analysis)
+    quality.write_search(page, analysis)
+
+    page.part("Settings and model")
+    write_settings(page, analysis.options)
+    write_model(page, analysis.model)
+    if form:
+        try_row.write_workings(page, analysis.model, form)
+    draw_charts(page)
+
+    contents = "  ·  ".join(f"{name} (row {row + 1})".replace(" ", "\xa0") for name, row in page.parts)
+    style = styles.PLAIN.but(wrap=True, valign="top", colour=styles.TITLE.colour)
+    page.sheet.put(contents_row, page.left, f"Further down: {contents}", style, down=2, across=len(page.widths))

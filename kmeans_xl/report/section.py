@@ -1,0 +1,26 @@
+"""What the statistical sections share: a heading, a line on how to read it, and a stated cut."""
+
+import pandas as pd
+
+from kmeans_xl.report.page import Page
+
+MOST_ROWS = 1_000
+MOST_COLUMNS = 200
+MOST_IN_A_SQUARE = 30
+_MOST_CELLS = 20_000
+
+
+def introduce(
+    page: Page, title: str, how_to_read: str, table: pd.DataFrame, rows: int = MOST_ROWS, columns: int = MOST_COLUMNS
+) -> pd.DataFrame:
+    """Write the heading of a table, and return as much of the table as the page takes."""
+    shown = table.iloc[:rows, :columns]
+    shown = shown.iloc[: _MOST_CELLS // max(shown.shape[1], 1)]
+    cuts = [
+        f"{part:,} of {whole:,} {what}"
+        for part, whole, what in zip(shown.shape, table.shape, ("rows", "columns"), strict=True)
+        if part < whole
+    ]
+    cut = f"Cut to the first {' and '.join(cuts)}; KMEANS_TABLE and Python give the rest." if cuts else ""
+    page.title(title, " ".join(filter(None, [how_to_read, table.attrs.get("note"), cut])))
+    return shown

@@ -1,0 +1,146 @@
+"""Ordinary formulas that give the cluster of a typed row, for those who have no add-in."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kmeans_xl.analysis import Analysis, Model
+from kmeans_xl.report import columns, palette, styles
+from kmeans_xl.report.cells import Formula
+from kmeans_xl.report.columns import Cell
+from kmeans_xl.report.formats import GENERAL, WHOLE, suited
+from kmeans_xl.report.page import Page, Placed
+from kmeans_xl.table.places import EARTH_RADIUS_KM
+
+_MOST_COLUMNS = 100
+_MOST_CELLS = 6_000
+_LARGEST = 1e100  # Excel squares the differences, and has no room for much more
+_TITLE = "Try a row"
+
+Floats = NDArray[np.float64]
+
+
+class Form(NamedTuple):
+    """The cells that the reader sees."""
+
+    inputs: list[Placed]
+    answer: Placed
+    example: Floats
+
+
+def write_form(page: Page, analysis: Analysis) -> Form | None:
+    model = analysis.model
+    if obstacle := _obstacle(model):
+        page.title(_TITLE, f"There are no formulas for this analysis, because {obstacle}. Use Assign New Rows.")
+        return None
+    limited = analysis.options.min_size or analysis.options.max_size
+    page.title(_TITLE, "Type over the yellow cells to see the nearest cluster. This needs no add-in.")
+    if limited:
+        page.paragraph("The size limits play no part here.", styles.MUTED)
+    example = analysis.tables["central_rows"].iloc[0, 2:].to_numpy(np.float64)
+    style = styles.chip(0).but(fill=palette.FAINT, colour=palette.INK, number=WHOLE)
+    answer, *inputs = page.table(
+        [
+            columns.column("Its cluster", [Cell(None, style)], "center"),
+            *(
+                columns.column(name, [Cell(value, styles.INPUT.but(shrink=True))])
+                for name, value in zip(model.space.numeric, example.tolist(), strict=True)
+            ),
+        ]
+    )
+    for j in range(min(model.k, palette.DISTINCT_COLOURS)):
+        look = page.sheet.book.add_format({"bg_color": palette.cluster_colour(j), "font_color": palette.text_colour(j)})
+        rule = {"type": "cell", "criteria": "==", "value": j + 1, "format": look}
+        page.sheet.worksheet.conditional_format(answer.top, answer.column, answer.top, answer.column, rule)
+    return Form(inputs, answer, example)
+
+
+def write_workings(page: Page, model: Model, form: Form) -> None:
+    page.title(f'Workings of "{_TITLE}"', "The typed row joins the cluster at the smallest distance.")
+    typed = [f"N({cell.address(0)})" for cell in form.inputs]
+    measure = _on_the_globe if model.space.geo else _in_the_scaled_space
+    distances = measure(page, model, typed, form.example)
+    look = styles.Style(suited([formula.result for formula in distances]), align="right", shrink=True)
+    page.row += 1
+    listed = columns.column("Distance", [Cell(formula, look) for formula in distances])
+    found = page.table([columns.clusters(range(1, model.k + 1)), listed])[1].address(0, model.k - 1)
+    cells = [cell.address(0) for cell in form.inputs]
+    is_complete = f"COUNT({','.join(cells)})={len(cells)}"
+    if model.space.geo:
+        is_complete = f"AND({is_complete},ABS({typed[0]})<=90,ABS({typed[1]})<=360)"
+    nearest = 1 + int(np.argmin([formula.result for formula in distances]))
+    answer = Formula(f'IF({is_complete},MATCH(MIN({found}),{found},0),"?")', nearest)
+    page.sheet.rewrite(form.answer.top, form.answer.column, answer)
+
+
+def _obstacle(model: Model) -> str:
+    if model.space.categorical:
+        return "it uses text columns"
+    if len(model.space.numeric) > _MOST_COLUMNS or model.centres.size > _MOST_CELLS:
+        return "it has too many columns or clusters"
+    size = np.abs(model.centres).max()
+    return "" if size == 0 or 1 / _LARGEST < size < _LARGEST else "its numbers are too large or too small for Excel"
+
+
+def _in_the_scaled_space(page: Page, model: Model, typed: list[str], example: Floats) -> list[Formula]:
+    space, last = model.space, len(typed) - 1
+    values, centres = (example - space.offsets) / space.divisors, model.centres
+    _, offsets, divisors, row = page.table(
+        [
+            columns.names("Column", space.numeric),
+            columns.numbers("Subtract", space.offsets, GENERAL),
+            columns.numbers("Divide by", space.divisors, GENERAL),
+            _changing("Typed row, scaled", values),
+        ]
+    )
+    for i, value in enumerate(values.tolist()):
+        formula = f"({typed[i]}-{offsets.address(i)})/{divisors.address(i)}"
+        page.sheet.rewrite(row.top + i, row.column, Formula(formula, value))
+    axes = columns.names("Column", space.numeric)
+    if model.metric is not None:
+        values, centres = values @ model.metric, centres @ model.metric
+        axes = columns.names("Axis", [f"Axis {i + 1}" for i in range(len(values))])
+        row = _along_axes(page, model.metric, axes, row.address(0, last), values)
+    page.row += 1
+    _, *placed = page.table([axes, *(columns.numbers("", c).headed_by_cluster(j) for j, c in enumerate(centres))])
+    lengths = np.sqrt(((centres - values) ** 2).sum(axis=1)).tolist()
+    return [
+        Formula(f"SQRT(SUMXMY2({row.address(0, last)},{centre.address(0, last)}))", length)
+        for centre, length in zip(placed, lengths, strict=True)
+    ]
+
+
+def _along_axes(page: Page, metric: Floats, axes: columns.Column, scaled: str, values: Floats) -> Placed:
+    """The determinant criteria measure along axes of their own, which undo the clusters' shape."""
+    page.row += 1
+    weights = [columns.numbers(f"Weight in axis {i + 1}", axis) for i, axis in enumerate(metric.T)]
+    _, *placed = page.table([columns.numbers("Column", range(1, len(metric) + 1)), *weights])
+    page.row += 1
+    row = page.table([axes, _changing("Typed row", values)])[1]
+    for i, (axis, value) in enumerate(zip(placed, values.tolist(), strict=True)):
+        formula = f"SUMPRODUCT({scaled},{axis.address(0, len(metric) - 1)})"
+        page.sheet.rewrite(row.top + i, row.column, Formula(formula, value))
+    return row
+
+
+def _changing(heading: str, values: Floats) -> columns.Column:
+    """Numbers that follow what is typed, and so shrink rather than turn into ####."""
+    return columns.numbers(heading, values).restyled([{"shrink": True}] * len(values))
+
+
+def _on_the_globe(page: Page, model: Model, typed: list[str], example: Floats) -> list[Formula]:
+    centroids = model.centroids
+    coordinates = [columns.numbers(name, centroids[:, i]) for i, name in enumerate(model.space.numeric)]
+    _, latitudes, longitudes = page.table([columns.clusters(range(1, model.k + 1)), *coordinates])
+    (north, east), (norths, easts) = np.radians(example), np.radians(centroids).T
+    haversines = np.sin((north - norths) / 2) ** 2 + np.cos(north) * np.cos(norths) * np.sin((east - easts) / 2) ** 2
+    formulas = []
+    for j, km in enumerate((2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversines, 1)))).tolist()):
+        latitude, longitude = latitudes.address(j), longitudes.address(j)
+        haversine = (
+            f"SIN(RADIANS({typed[0]}-{latitude})/2)^2"
+            f"+COS(RADIANS({typed[0]}))*COS(RADIANS({latitude}))*SIN(RADIANS({typed[1]}-{longitude})/2)^2"
+        )
+        formulas.append(Formula(f"2*{EARTH_RADIUS_KM}*ASIN(SQRT(MEDIAN(0,{haversine},1)))", km))
+    return formulas
