@@ -33,7 +33,7 @@ def notes(found: Clustering) -> Iterator[str]:
     if count := int(found.far.sum()):
         yield (
             f"{counted(count, 'row')} {'lies' if count == 1 else 'lie'} far from the rest: "
-            f"{name_rows(found.dataset, found.far, 20 if found.space.geo else 5)}. "
+            f"{name_rows(found.dataset, found.far, 20 if found.space.geo else 5, geo=found.space.geo)}. "
             "To leave far rows out, set outliers to drop."
         )
     yield from _suggest_geo(found)
@@ -63,9 +63,9 @@ def _captured_clusters(found: Clustering) -> Iterator[str]:
     """Clusters that are mostly far rows, or that are tiny and lie well away from the middle."""
     groups = found.groups
     of_far_rows = groups.sums(found.far[groups.rows].astype(np.float64)) >= groups.totals / 2
-    typical = found.inertia.total / groups.totals.sum() ** 0.5
     tiny = groups.shares <= min(0.02, 0.2 / found.k)
-    captured = np.flatnonzero(of_far_rows | tiny & (measures.lengths(found.means - found.middle) > 3 * typical))
+    remote = measures.lengths(found.means - found.middle) > 3 * found.inertia.total
+    captured = np.flatnonzero(of_far_rows | (tiny & remote))
     if found.k == 1 or not len(captured):
         return
     inside = np.isin(found.fit.labels, captured)
@@ -77,7 +77,7 @@ def _captured_clusters(found: Clustering) -> Iterator[str]:
     count = int(inside.sum())
     yield (
         f"{counted(count, 'far row')} took cluster{'s' * (len(captured) > 1)} {which} for "
-        f"{'itself' if count == 1 else 'themselves'}: {name_rows(found.dataset, inside)}. {remedy}"
+        f"{'itself' if count == 1 else 'themselves'}: {name_rows(found.dataset, inside, geo=found.space.geo)}. {remedy}"
     )
 
 

@@ -29,7 +29,7 @@ _WATCHED_ROWS = 64
 
 
 class Inertia(NamedTuple):
-    """Roots of the sums of squares in the clustered space."""
+    """Root mean squares in the clustered space."""
 
     within: float
     between: float
@@ -115,7 +115,8 @@ class Clustering:
     @cached_property
     def centres(self) -> Floats:
         """(k, d) the points that distances are measured from."""
-        return places.to_surface(self.fit.centres) if self.space.geo else self.fit.centres
+        below_ground = self.space.geo and self.fit.medoids is None
+        return places.to_surface(self.fit.centres) if below_ground else self.fit.centres
 
     @cached_property
     def means(self) -> Floats:
@@ -144,8 +145,8 @@ class Clustering:
     @cached_property
     def inertia(self) -> Inertia:
         return Inertia(
-            measures.root_sum_of_squares(self.residuals, self.groups.weights),
-            measures.root_sum_of_squares(measures.lengths(self.means - self.middle), self.groups.totals),
+            measures.root_mean_square(self.residuals, self.groups.weights),
+            measures.root_mean_square(measures.lengths(self.means - self.middle), self.groups.totals),
         )
 
     @cached_property
@@ -220,8 +221,7 @@ class Clustering:
     @cached_property
     def deviations(self) -> Floats:
         """(p,) with the divisor n - 1."""
-        divisor = float(self.groups.totals.sum()) - self.weight_of_one
-        return measures.ratio(self.statistics.total, math.sqrt(max(divisor, 0)))
+        return measures.ratio(self.statistics.total, math.sqrt(max(1 - 1 / self.observations, 0)))
 
     @cached_property
     def category_shares(self) -> list[Floats]:

@@ -41,11 +41,11 @@ def distances_between(points: Floats) -> Floats:
         return np.array([lengths(points - point) for point in points])
 
 
-def root_sum_of_squares(values: Floats, weights: Floats) -> float:
-    """The root of the weighted sum of squares, which is finite long after the sum itself is not."""
+def root_mean_square(values: Floats, weights: Floats) -> float:
+    """Sums of squares are kept in this form, which is finite even where they are not."""
     unit = magnitude(float(np.abs(values).max()))
     with np.errstate(under="ignore"):
-        return math.sqrt(np.sum(weights * np.square(values / unit))) * unit
+        return math.sqrt(np.sum(weights * np.square(values / unit)) / weights.sum()) * unit
 
 
 def standardised(rows: Floats) -> Floats:
@@ -86,7 +86,7 @@ class Groups:
         values = values / unit
         rough = self.sums(values) / self.totals
         # The second pass removes the first one's rounding: the mean of equal values is that value.
-        return (rough + self.sums(values - rough[self.labels]) / self.totals) * unit
+        return np.asarray((rough + self.sums(values - rough[self.labels]) / self.totals) * unit)
 
     def extremes(self, values: Floats) -> tuple[Floats, Floats]:
         """(k,) least and greatest of one value per weighted row."""
@@ -97,7 +97,7 @@ class Groups:
 
 
 class ColumnStatistics(NamedTuple):
-    """(p,) each, in the columns' own units. `within` and `between` are roots of sums of squares."""
+    """(p,) each, in the columns' own units. `within` and `between` are root mean squares."""
 
     low: Floats
     high: Floats
@@ -122,8 +122,8 @@ def column_statistics(values: Floats, groups: Groups) -> ColumnStatistics:
         means = groups.means(column)
         middle = means[0] + np.sum(groups.shares * (means - means[0]))
         mean[position], cluster_means[:, position] = middle * unit, means * unit
-        within[position] = root_sum_of_squares(column - means[groups.labels], groups.weights) * unit
-        between[position] = root_sum_of_squares(means - middle, groups.totals) * unit
+        within[position] = root_mean_square(column - means[groups.labels], groups.weights) * unit
+        between[position] = root_mean_square(means - middle, groups.totals) * unit
     return ColumnStatistics(low, high, mean, within, between, cluster_means)
 
 

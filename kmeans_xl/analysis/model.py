@@ -111,27 +111,28 @@ def assign(model: Model, table: Table) -> Assignment:
     if space.geo:
         dataset = places.without_impossible(dataset, places.impossible_cells(dataset))
     matrix = space.matrix(dataset.values, dataset.categories)
-    nearest = _nearest(model, matrix)
+    nearest = nearest_centres(matrix, model.centres, model.metric)
     distances = space.as_distances(measures.distances_to(matrix, model.centres, nearest))
     remarks, notes = _unseen_categories(space, dataset)
     far = _far_from_all(model, matrix, distances > _FAR * model.reach[nearest])
     if far.any():
         remarks.append((far, "Far from every cluster"))
-        notes.append(f"Far from every cluster, but given the nearest: {name_rows(dataset, far)}.")
+        notes.append(f"Far from every cluster, but given the nearest: {name_rows(dataset, far, geo=space.geo)}.")
     if model.size_limits != (None, None):
         notes.append("The model's size limits are not enforced on new rows: each joins its nearest cluster.")
     notes = [*dataset.warnings, *dataset.notes, *notes]
     return Assignment(model, dataset, nearest, distances, tuple(remarks), tuple(notes))
 
 
-def _nearest(model: Model, matrix: Floats) -> Ints:
-    centres, nearest = model.centres, np.zeros(len(matrix), dtype=np.intp)
+def nearest_centres(matrix: Floats, centres: Floats, metric: Floats | None) -> Ints:
+    """Each row's nearest centre, however far away the row is."""
+    nearest = np.zeros(len(matrix), dtype=np.intp)
     with np.errstate(over="ignore", invalid="ignore"):
         # Centred first: a metric would blow a large offset's rounding up.
         offsets, others = matrix - centres[0], centres - centres[0]
-        if model.metric is not None:
-            matrix = offsets = offsets @ model.metric
-            centres = others = others @ model.metric
+        if metric is not None:
+            matrix = offsets = offsets @ metric
+            centres = others = others @ metric
     if not (np.isfinite(offsets).all() and np.isfinite(others).all()):
         raise InputError("Some values are too large for this model. Check that the units are the model's.")
     span, lengths = float(np.abs(others).max()), measures.lengths(offsets)

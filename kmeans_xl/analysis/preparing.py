@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from kmeans_xl.errors import InputError
 from kmeans_xl.options import Options
-from kmeans_xl.table import Dataset, NoTableError, Table, places, select
+from kmeans_xl.table import Dataset, Table, places, select
 from kmeans_xl.table.outliers import far_rows
 from kmeans_xl.table.scaling import Distribution, as_counts
 from kmeans_xl.table.space import Space, build_space, globe
@@ -55,16 +55,20 @@ def find_far(dataset: Dataset, *, geo: bool) -> NDArray[np.bool_]:
     return far_rows(values, counts)
 
 
-def name_rows(dataset: Dataset, mask: NDArray[np.bool_], most: int = 5) -> str:
-    """The first few of these used rows, each by its place and its label."""
-    positions = dataset.used[mask]
-    return listed((_row(dataset, position) for position in positions[:most].tolist()), len(positions), most)
+def name_rows(dataset: Dataset, mask: NDArray[np.bool_], most: int = 5, *, geo: bool = False) -> str:
+    """The first few of these used rows, each by its number, and its label or coordinates."""
+    rows = np.flatnonzero(mask)
+    return listed((_row(dataset, row, geo) for row in rows[:most].tolist()), len(rows), most)
 
 
-def _row(dataset: Dataset, position: int) -> str:
-    place = dataset.place(position)
-    label = dataset.row_names[position] if dataset.label_column is not None else ""
-    return f"{place} ({quoted(label, 24)})" if label.strip() else place
+def _row(dataset: Dataset, row: int, geo: bool) -> str:
+    position, table = int(dataset.used[row]), dataset.table
+    labelled = dataset.label_column is not None or table.index_names_rows
+    label = dataset.row_names[position].strip() if labelled else ""
+    # A long label without a space is a key, which would only make the sentence hard to read.
+    details = [quoted(label, 30)] if label and (len(label) <= 30 or " " in label) else []
+    details += [f"{degrees:.6g}" for degrees in dataset.values[row]] if geo else []
+    return dataset.place(position) + (f" ({', '.join(details)})" if details else "")
 
 
 def _select_weighted(table: Table, options: Options, weights: dict[str, float]) -> Dataset:
@@ -77,9 +81,9 @@ def _select_weighted(table: Table, options: Options, weights: dict[str, float]) 
             raise InputError("Every chosen column has a weight of 0. Give one of them a weight above 0.")
     try:
         return select(table, replace(options, columns=columns, exclude=options.exclude + ignored))
-    except NoTableError as error:
-        if ignored:
-            raise NoTableError(f"{error} A column weight of 0 excludes its column.") from None
+    except InputError as error:
+        if ignored and "named in exclude" in str(error):
+            raise InputError(f"{error} A column weight of 0 excludes its column.") from None
         raise
 
 
@@ -103,7 +107,8 @@ def _without_far_rows(dataset: Dataset, *, geo: bool) -> Dataset:
     far = find_far(dataset, geo=geo)
     if not far.any():
         return replace(dataset, notes=(*dataset.notes, "No row lies far enough out to be dropped as an outlier."))
-    note = f"Left out {counted(int(far.sum()), 'outlier')}, far from the rest: {name_rows(dataset, far, 20)}."
+    which = name_rows(dataset, far, 20, geo=geo)
+    note = f"Left out {counted(int(far.sum()), 'outlier')}, far from the rest: {which}."
     return dataset.without(far, "Outlier: far from the other rows", note)
 
 

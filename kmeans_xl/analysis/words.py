@@ -20,7 +20,7 @@ _SCALED = {
 _DISTINCTNESS = (
     (0.7, "the clusters are well separated"),
     (0.5, "the clusters are reasonably distinct"),
-    (0.25, "the clusters overlap"),
+    (0.25, "the clusters overlap somewhat"),
     (-1.0, "the clusters overlap heavily"),
 )
 
@@ -48,7 +48,7 @@ def verdict(found: Clustering) -> str:
 
 def _suggestion(found: Clustering) -> str:
     groups = found.survey.group_count
-    return f"The data itself shows {groups} groups." if found.clear_groups and groups != found.k else ""
+    return f"The rows seem to fall into {groups} groups." if found.clear_groups and groups != found.k else ""
 
 
 def basis(found: Clustering) -> str:

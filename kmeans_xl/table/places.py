@@ -97,14 +97,14 @@ def to_points(degrees: Floats) -> Floats:
     latitude, longitude = np.radians(degrees[:, 0]), np.radians(np.where(east == -180, 180, east))
     ring = np.where(np.abs(degrees[:, 0]) == 90, 0, np.cos(latitude))  # a pole is one point
     points = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
-    return points * EARTH_RADIUS_KM + 0.0
+    return np.asarray(points * EARTH_RADIUS_KM + 0.0)
 
 
 def to_degrees(points: Floats) -> Floats:
     """The latitude and longitude straight above each point. Rounded to a thousandth of a millimetre."""
     x, y, z = points.T
     degrees = np.degrees(np.column_stack([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]))
-    return degrees.round(11) + 0.0
+    return np.asarray(degrees.round(11) + 0.0)
 
 
 def to_surface(points: Floats) -> Floats:
@@ -112,7 +112,7 @@ def to_surface(points: Floats) -> Floats:
     lengths = np.linalg.norm(points, axis=1, keepdims=True)
     surface = np.tile([1.0, 0.0, 0.0], (len(points), 1))
     np.divide(points, lengths, out=surface, where=lengths > 0)
-    return surface * EARTH_RADIUS_KM
+    return np.asarray(surface * EARTH_RADIUS_KM)
 
 
 def along_surface(chords: Floats) -> Floats:
@@ -131,4 +131,4 @@ def seam_of(longitudes: Floats) -> float:
 
 def unwrap(longitudes: Floats, seam: float) -> Floats:
     """The same longitudes within the 360 degrees east of the seam, so that -179 can follow 179 as 181."""
-    return longitudes - 360 * np.floor((longitudes - seam) / 360)
+    return np.asarray(longitudes - 360 * np.floor((longitudes - seam) / 360))

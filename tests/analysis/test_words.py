@@ -22,8 +22,8 @@ def test_headline_verdict_and_basis():
 def test_the_verdict_says_when_there_are_no_groups_or_another_k_is_better():
     assert "no clear groups" in analyse(np.random.default_rng(0).random((300, 2)), 3).verdict
     for k in (1, 2):
-        assert "shows 3 groups" in analyse(towns(), k, geo=True).verdict
-    assert "shows" not in analyse(towns(), 3, geo=True).verdict
+        assert "fall into 3 groups" in analyse(towns(), k, geo=True).verdict
+    assert "fall into" not in analyse(towns(), 3, geo=True).verdict
 
 
 def test_clusters_are_described_by_what_is_high_and_low():

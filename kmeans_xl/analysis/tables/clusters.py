@@ -34,7 +34,7 @@ def clusters(found: Clustering) -> pd.DataFrame:
 def inertia(found: Clustering) -> pd.DataFrame:
     roots = np.array([found.inertia.within, found.inertia.between, found.inertia.total])
     with np.errstate(over="ignore", under="ignore"):
-        between = roots[1] ** 2
+        between = roots[1] ** 2 * found.groups.totals.sum()
         shares = (roots / roots[2]) ** 2 if roots[2] else np.array([1.0, 0.0, 1.0])
         columns = {"sum_of_squares": [found.fit.sse, between, found.fit.sse + between], "share": shares}
     return captioned(pd.DataFrame(columns, pd.Index(["within", "between", "total"])), space_caption(found))

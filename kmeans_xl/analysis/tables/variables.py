@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from kmeans_xl.analysis import measures
 from kmeans_xl.analysis.clustering import Clustering
@@ -39,7 +40,7 @@ def summary(found: Clustering) -> pd.DataFrame:
     return captioned(pd.DataFrame(columns, _variables(found.space.numeric)), weighted, _date_line_caption(found))
 
 
-def _whole_if_possible(counts: Floats) -> pd.api.extensions.ExtensionArray | np.ndarray:
+def _whole_if_possible(counts: Floats) -> NDArray[np.int64] | Floats:
     whole = counts.round()
     return whole.astype(np.int64) if np.all((abs(counts - whole) < 1e-9) & (whole < 2**53)) else counts
 
@@ -69,7 +70,7 @@ def anova(found: Clustering) -> pd.DataFrame:
     between, within, axes = _roots_by_variable(found)
     df_between, df_within = axes * (found.k - 1), axes * max(found.observations - found.k, 0)
     with np.errstate(all="ignore"):
-        per_between, per_within = (1 / np.where(df > 0, df, np.nan) for df in (df_between, df_within))
+        per_between, per_within = (found.observations / np.where(df > 0, df, np.nan) for df in (df_between, df_within))
         f = (between / within) ** 2 * per_between / per_within
         columns = {
             "ms_between": between**2 * per_between,
@@ -84,15 +85,14 @@ def anova(found: Clustering) -> pd.DataFrame:
 
 
 def _roots_by_variable(found: Clustering) -> tuple[Floats, Floats, Floats]:
-    """Per column: the roots of the sums of squares between and within clusters, and the number of its axes."""
-    scale = found.space.divisors * found.weight_of_one**0.5
+    """Per column: the root mean squares between and within clusters, and the number of its axes."""
+    scale = found.space.divisors
     between, within = list(found.statistics.between / scale), list(found.statistics.within / scale)
     axes = [1] * len(between)
-    counts = found.groups.totals / found.weight_of_one
     for coding, shares in zip(found.space.codings, found.category_shares, strict=True):
         stretch = coding.weight / coding.shares
-        between.append(np.sqrt(counts @ (shares - coding.shares) ** 2 @ stretch))
-        within.append(np.sqrt(counts @ (shares * (1 - shares)).clip(0) @ stretch))
+        between.append(np.sqrt(found.groups.shares @ (shares - coding.shares) ** 2 @ stretch))
+        within.append(np.sqrt(found.groups.shares @ (shares * (1 - shares)).clip(0) @ stretch))
         axes.append(len(coding.levels) - 1)
     return np.array(between), np.array(within), np.array(axes, dtype=np.float64)
 
