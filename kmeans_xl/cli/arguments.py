@@ -136,7 +136,7 @@ def _cluster(parser: Parser) -> None:
 
 
 def _predict(parser: Parser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="a file written by cluster --save-model")
+    parser.add_argument("model", metavar="MODEL", help="a model that the cluster command saved")
     parser.add_argument("file", metavar="FILE", help=FILE_HELP)
     _json(_output(parser, "clusters"))
     _reading(parser)

@@ -37,9 +37,12 @@ def cluster(
         analysis.model.save(save_model)
 
     if as_json or not written:
-        return summary.show_analysis_as_json(analysis, written)
+        summary.show_analysis_as_json(analysis, written)
+        return
     summary.show_analysis(analysis)
     summary.show_notes("Warnings", analysis.warnings)
+    if analysis.warnings:
+        terminal.say("Each option is a flag of the same name, as in --scale zscore.")
     summary.show_notes("Notes", [*analysis.notes, *written.notes])
     summary.show_written(written)
     if save_model is not None:
@@ -59,7 +62,8 @@ def predict(
         written = origin.add_sheet(render, report.ASSIGNMENT_SHEET) if _writes(output, in_place, as_json) else None
 
     if as_json or not written:
-        return summary.show_assignment_as_json(found, written)
+        summary.show_assignment_as_json(found, written)
+        return
     summary.show_assignment(found)
     summary.show_notes("Notes", [*found.notes, *written.notes])
     summary.show_written(written)
@@ -77,12 +81,11 @@ def demo(output: str | None = None) -> None:
     from kmeans_xl.cli.demo_data import customers
     from kmeans_xl.table import Grid
 
-    terminal.say("Clustering the invented customers of a shop, with -k auto --scale zscore")
-    terminal.say()
     with tempfile.TemporaryDirectory() as folder:
         data = Path(folder, "demo.xlsx")
         data.write_bytes(report.render_data(Grid.from_rows(customers()), "Customers"))
         cluster(str(data), output or os.curdir, scale="zscore")
+    terminal.say("The customers are invented. For your own table: kmeans-xl cluster FILE --scale zscore")
 
 
 def _writes(output: str | None, in_place: bool, as_json: bool) -> bool:

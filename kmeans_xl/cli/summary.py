@@ -5,12 +5,12 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from kmeans_xl.analysis import Analysis, Assignment, Result
 from kmeans_xl.api import Written
 from kmeans_xl.cli import terminal
+from kmeans_xl.report.formats import suited
 from kmeans_xl.table import Dataset
 
 MOST_CLUSTERS = 30
@@ -73,7 +73,7 @@ def _show_json(
     answer = found | {
         "label_column": dataset.label_column,
         "row_names": list(dataset.row_names),
-        "labels": labels.to_numpy(dtype=object, na_value=None).tolist(),
+        "labels": [label or None for label in labels.fillna(0).tolist()],
         "notes": [*notes, *(written.notes if written else ())],
         "sheet": written.sheet if written else None,
         "output": str(written.output) if written else None,
@@ -101,14 +101,7 @@ def _show_centroids(centroids: pd.DataFrame) -> None:
 
 
 def _as_text(column: pd.Series) -> list[str]:
-    """A column's centroids, with enough digits to tell them apart."""
+    """A column's centroids, with the digits that the report shows."""
     if not pd.api.types.is_numeric_dtype(column):
         return [str(value) for value in column]
-    values = column.to_numpy(dtype=float)
-    largest = float(np.abs(values).max())
-    if not 1e-4 <= largest < 1e15:
-        return [f"{value:z.4g}" for value in values]
-    spread = float(np.ptp(values))
-    scale = min(spread, largest) if spread > largest * 1e-12 else largest
-    decimals = min(max(0, 2 - math.floor(math.log10(scale))), 8)
-    return [f"{value:z,.{decimals}f}" for value in values]
+    return list(map(suited(column).show, column))

@@ -42,7 +42,8 @@ def say(line: str = "") -> None:
 def say_wrapped(text: str, bullet: str = "") -> None:
     """A sentence, broken between words in a terminal, and whole in a pipe so that it can be searched."""
     if not _is_terminal(sys.stdout):
-        return say(bullet + text)
+        say(bullet + text)
+        return
     for line in textwrap.wrap(
         bullet + plain(text),
         min(width(), _WIDEST_PROSE),

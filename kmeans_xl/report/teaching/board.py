@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from kmeans_xl.core.types import Floats
 from kmeans_xl.report import formats, palette, styles, text
 from kmeans_xl.report.cells import Formula
 from kmeans_xl.report.sheet import Sheet
@@ -17,7 +18,8 @@ SIZE, SQUARES, SWITCHED = 3, 4, 5  # in a table of centres
 STEP_ROW, SEED_ROW, CONTROL = 3, 4, 1
 OPENING_STEP = 1
 CHART_ROWS, CHART_COLUMNS = 26, 8
-COLUMN_PIXELS = 68
+NOTES_ROW = CHART_ROWS + 3  # below the chart and its caption
+COLUMN_PIXELS = 70
 
 CENTRED = Style(formats.WHOLE, align="center")
 
@@ -70,24 +72,23 @@ class Board:
         self.n, self.k = n, k = len(lesson.points), lesson.k
         self._values: dict[Ref, Any] = {}
 
-        self.front = Tables(first_point=k + 15, first_centre=10, n=n, k=k)
+        self.front = Tables(first_point=k + 16, first_centre=11, n=n, k=k)
         self.own_start, self.front_was_in, self.front_distances, self.front_cluster = 3, 4, 5, 5 + k
-        self.notes_row = max(self.front.first_point + n, CHART_ROWS + 2) + 1
-        self.workings_row = self.notes_row + len(lesson.notes) + 1
+        self.note_lines = [text.count_lines(note, CHART_COLUMNS * COLUMN_PIXELS) for note in lesson.notes]
+        self.workings_row = max(self.front.first_point + n, NOTES_ROW + sum(self.note_lines)) + 1
         self.block_height = n + k + 11
         self.was_in, self.distances = 3, 4
         self.shortest, self.nearest, self.cluster, self.squared = range(4 + k, 8 + k)
-        self.chart_column = max(7 + k, 10)
+        self.chart_column = max(7 + k, 9)
         self.history_column = self.chart_column + CHART_COLUMNS
         self.chart_data_column = self.history_column + 6
         self.shown = Ref(2, self.chart_data_column + 2)  # the Step cell, made a step that exists
 
-        self.coordinates = [Style(_finer(column)) for column in lesson.points.T]
-        self.means = [Style(formats.suited(column + np.ptp(column) / 7)) for column in lesson.points.T]
-        spread = float(np.hypot(*lesson.points.std(axis=0)))
-        self.distance = Style(formats.suited([spread * np.pi / 3]))
-        self.square = Style(formats.suited([spread**2 * np.pi / 3]))
-        self._widest = [spread * 10] * 2 + [spread**2 * n]
+        self.coordinates = [Style(_as_typed(column)) for column in lesson.points.T]
+        self.means = [Style(formats.suited(_not_whole(column))) for column in lesson.points.T]
+        self._spread = float(np.hypot(*lesson.points.std(axis=0)))
+        self.distance = Style(formats.suited(_not_whole(self._spread)))
+        self.square = Style(formats.suited(_not_whole(self._spread**2)))
 
     def block(self, step: int) -> Tables:
         top = self.block_row(step)
@@ -140,15 +141,19 @@ class Board:
 
     def colour_by_cluster(self, boxes: Sequence[Ref]) -> None:
         for j in range(self.k):
-            looks = {"bg_color": palette.cluster_colour(j), "font_color": palette.text_colour(j), "bold": True}
+            looks: dict[str, Any] = {
+                "bg_color": palette.cluster_colour(j),
+                "font_color": palette.text_colour(j),
+                "bold": True,
+            }
             self.highlight(boxes, f"{boxes[0].at(0).relative}={j + 1}", **looks)
 
     def set_widths(self) -> None:
         heads, points = self.lesson.heads, self.lesson.points
-        shown = [self.distance.number.show(self._widest[0]), self.square.number.show(self._widest[2])]
+        shown = [self.distance.number.show(self._spread * 10), self.square.number.show(self._spread**2 * self.n)]
         usual = max(COLUMN_PIXELS, *(text.width(number, bold=True) for number in shown))
-        for column in range(self.chart_data_column + 4 * self.k + 4):
-            under_chart = self.chart_column < column < self.history_column
+        for column in range(self.chart_data_column + 6 * self.k + 2):
+            under_chart = self.chart_column <= column < self.history_column
             self.sheet.set_width(column, COLUMN_PIXELS if under_chart else usual)
         self.sheet.set_width(NAME, max(70, *(text.width(name, bold=True) for name in (heads[0], *self.lesson.names))))
         for d in 0, 1:
@@ -159,7 +164,12 @@ class Board:
             self.sheet.set_width(X + d, pixels)
 
 
-def _finer(column: Any) -> formats.NumberFormat:
+def _not_whole(values: Floats | float) -> Floats:
+    """Numbers of the same size that `suited` will not take for counts."""
+    return np.asarray(values, dtype=np.float64) * np.float64(1 + 1e-9)
+
+
+def _as_typed(column: Floats) -> formats.NumberFormat:
     """Whole numbers are shown as typed, so that a learner's 2.5 is not shown as 3."""
     found = formats.suited(column)
     return formats.GENERAL if found == formats.WHOLE and np.abs(column).max() < 1e4 else found

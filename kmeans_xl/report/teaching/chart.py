@@ -1,7 +1,7 @@
 """The scatter chart that follows the Step cell, and the formulas that feed it.
 
-A chart skips only error values, and this sheet must show none. So whatever should not be seen is drawn
-under a centre's marker: in each cluster's series the points of the others, and the rings of points that stayed.
+A chart skips only error values, and this sheet must show none. So each cluster has its own series, and a
+point that does not belong in one is drawn at that cluster's centre, where the centre's marker hides it.
 """
 
 from typing import Any
@@ -23,11 +23,11 @@ from kmeans_xl.report.teaching.board import (
 
 _FIRST_ROW = 6
 _MOST_NAMED = 20  # points; more names would cover one another
-_CENTRE_SIZE = 17
-_DATA = styles.MUTED.but(shrink=True)
+_CENTRE_SIZE = 19
+_GAP = "\xa0" * 3  # a label loses ordinary spaces
 _CAPTION = (
-    "Numbered discs are the centres, and dashes their tracks. A ring marks a point that just switched.",
-    "Square the thin lines and add them up: that is the sum of squares, which k-means makes smaller.",
+    "Numbered discs are the centres, and dashes their tracks. A diamond is a point that just switched.",
+    "Square the lengths of the thin lines and add them up: k-means makes that sum of squares smaller.",
 )
 
 Pair = tuple[Ref, Ref]
@@ -37,24 +37,22 @@ Pair = tuple[Ref, Ref]
 def draw_chart(board: Board) -> None:
     chart = board.sheet.book.add_chart({"type": "scatter"})
     board.put(Ref(1, board.chart_data_column), "Data of the chart", styles.TITLE)
-    is_small = board.n <= _MOST_NAMED
-    spokes = [_spokes(board, j) for j in range(board.k)]
-    for j, pair in enumerate(spokes):
-        colour = palette.cluster_colour(j)
-        line = {"color": colour, "width": 0.75, "transparency": 40 if is_small else 75}
-        _add(chart, board, pair, marker=_disc(9 if is_small else 5, colour, colour), line=line)
-    ring = {"type": "circle", "size": 14 if is_small else 8, "fill": {"none": True}, "border": {"color": palette.INK}}
-    _add(chart, board, _rings(board), marker=ring)
-    for j in range(board.k):
-        line = {"color": palette.cluster_colour(j), "width": 2.25, "dash_type": "square_dot"}
-        _add(chart, board, _track(board, j), line=line)
-    for j, pair in enumerate(spokes):
-        centre = _disc(_CENTRE_SIZE, palette.cluster_colour(j), palette.INK)
-        name = _named(board, board.front.centres(NAME).at(j), "center", palette.text_colour(j))
-        _add(chart, board, _centre(board, j), marker=centre, **name)
-    for i in range(board.n if is_small else 0):
-        x, y, name_cell = (board.front.points(column).at(i) for column in (X, Y, NAME))
-        _add(chart, board, (x, y), **_named(board, name_cell, "above", palette.INK))
+    front, is_small = board.front, board.n <= _MOST_NAMED
+    colours = [palette.cluster_colour(j) for j in range(board.k)]
+    for j, colour in enumerate(colours):
+        thin = {"color": colour, "width": 0.75, "transparency": 40 if is_small else 75}
+        _add(chart, board, _spokes(board, j), marker=_marker("circle", 9 if is_small else 5, colour), line=thin)
+        _add(chart, board, _newcomers(board, j), marker=_marker("diamond", 15 if is_small else 9, colour))
+        _add(chart, board, _track(board, j), line={"color": colour, "width": 2.25, "dash_type": "square_dot"})
+    for j, colour in enumerate(colours):
+        disc = _marker("circle", _CENTRE_SIZE, colour) | {"border": {"color": palette.INK}}
+        number = _named(board, front.centres(NAME).at(j), "center", palette.text_colour(j))
+        _add(chart, board, (front.centres(X).at(j), front.centres(Y).at(j)), marker=disc, **number)
+    if is_small:
+        names = _names(board)
+        for i in range(board.n):
+            point = front.points(X).at(i), front.points(Y).at(i)
+            _add(chart, board, point, **_named(board, names.at(i), "right", palette.INK))
     _frame(chart, board)
 
 
@@ -73,43 +71,55 @@ def _spokes(board: Board, j: int) -> Pair:
         for i in range(board.n):
             cluster, point = front.points(board.front_cluster).at(i), front.points(column).at(i)
             shown = point if board.value(cluster) == j + 1 else centre
-            board.copy(cells.at(2 * i), centre, _DATA)
-            board.formula(cells.at(2 * i + 1), f"IF({cluster}={j + 1},{point},{centre})", board.value(shown), _DATA)
+            board.copy(cells.at(2 * i), centre, _looks(board, column))
+            board.formula(
+                cells.at(2 * i + 1),
+                f"IF({cluster}={j + 1},{point},{centre})",
+                board.value(shown),
+                _looks(board, column),
+            )
     return pair
 
 
-def _rings(board: Board) -> Pair:
+def _newcomers(board: Board, j: int) -> Pair:
     front = board.front
-    pair = _pair(board, board.k, "Just switched", board.n)
+    pair = _pair(board, board.k + j, f"Just joined {j + 1}", board.n)
     for cells, column in zip(pair, (X, Y), strict=True):
-        centre = front.centres(column).at(0)
+        centre = front.centres(column).at(j)
         for i in range(board.n):
-            mark, point = front.points(board.front_cluster + 1).at(i), front.points(column).at(i)
-            shown = point if board.value(mark) else centre
-            board.formula(cells.at(i), f'IF({mark}="",{centre},{point})', board.value(shown), _DATA)
+            cluster, point = front.points(board.front_cluster).at(i), front.points(column).at(i)
+            mark = cluster._replace(column=cluster.column + 1)
+            shown = point if board.value(mark) and board.value(cluster) == j + 1 else centre
+            formula = f'IF(AND({cluster}={j + 1},{mark}<>""),{point},{centre})'
+            board.formula(cells.at(i), formula, board.value(shown), _looks(board, column))
     return pair
 
 
 def _track(board: Board, j: int) -> Pair:
-    pair = _pair(board, board.k + 1 + j, f"Track {j + 1}", board.last_step + 1)
+    pair = _pair(board, 2 * board.k + j, f"Track {j + 1}", board.last_step + 1)
     for cells, column in zip(pair, (X, Y), strict=True):
         for step in range(board.last_step + 1):
             at_start = board.block(0).centres(column).at(j)
             found = board.look_up(at_start, f"MIN({step},{board.shown})", min(step, OPENING_STEP))
-            board.put(cells.at(step), found, _DATA)
+            board.put(cells.at(step), found, _looks(board, column))
     return pair
 
 
-def _centre(board: Board, j: int) -> Pair:
-    """The centre, below empty cells. LibreOffice stacks markers by their place in a series, not by series."""
-    pair = _pair(board, 2 * board.k + 1 + j, f"Centre {j + 1}", 2 * board.n + 1)
-    for cells, column in zip(pair, (X, Y), strict=True):
-        board.copy(cells.at(2 * board.n), board.front.centres(column).at(j), _DATA)
-    return pair
+def _names(board: Board) -> Ref:
+    """The points' names, with spaces in front to clear the markers."""
+    cells, _ = _pair(board, 3 * board.k, "Names", board.n)
+    for i in range(board.n):
+        name = board.front.points(NAME).at(i)
+        board.formula(cells.at(i), f'"{_GAP}"&{name}', _GAP + board.value(name), styles.MUTED)
+    return cells
 
 
-def _disc(size: int, fill: str, border: str) -> dict[str, Any]:
-    return {"type": "circle", "size": size, "fill": {"color": fill}, "border": {"color": border}}
+def _looks(board: Board, column: int) -> styles.Style:
+    return board.means[column - X].but(colour=palette.MUTED, shrink=True)
+
+
+def _marker(shape: str, size: int, colour: str) -> dict[str, Any]:
+    return {"type": shape, "size": size, "fill": {"color": colour}, "border": {"color": colour}}
 
 
 def _named(board: Board, cell: Ref, position: str, colour: str) -> dict[str, Any]:
@@ -122,9 +132,8 @@ def _named(board: Board, cell: Ref, position: str, colour: str) -> dict[str, Any
 def _add(chart: Any, board: Board, pair: Pair, **looks: Any) -> None:
     series: dict[str, Any] = {"marker": {"type": "none"}, "line": {"none": True}}
     for role, cells in zip(("categories", "values"), pair, strict=True):
-        values = [board.value(cells.at(i)) for i in range(cells.height)]
         series[role] = [board.sheet.name, *cells.box()]
-        series[f"{role}_data"] = [None if value == "" else value for value in values]
+        series[f"{role}_data"] = [board.value(cells.at(i)) for i in range(cells.height)]
     chart.add_series(series | looks)
 
 

@@ -1,6 +1,7 @@
 """The first screen: the two controls, what just happened, and the step that they pick."""
 
 import math
+from typing import Any
 
 from kmeans_xl.report import palette, styles
 from kmeans_xl.report.cells import Formula
@@ -8,8 +9,10 @@ from kmeans_xl.report.styles import Style
 from kmeans_xl.report.teaching import repair, replay
 from kmeans_xl.report.teaching.board import (
     CENTRED,
+    CHART_COLUMNS,
     CONTROL,
     NAME,
+    NOTES_ROW,
     OPENING_STEP,
     SEED_ROW,
     SIZE,
@@ -24,6 +27,7 @@ from kmeans_xl.report.teaching.board import (
 from kmeans_xl.report.teaching.workings import write_centre_headings
 
 _STORY_ROW = 6
+_MOVED_FROM = 5
 _FIRST_HISTORY_ROW = 4
 _CONVERGED = "converged"
 _CONVERGED_LOOKS = {"bg_color": "#DFF3EA", "font_color": "#0B5D42"}
@@ -38,14 +42,17 @@ def write_front(board: Board) -> None:
     _write_story(board, _write_history(board))
     _write_centres(board)
     _write_points(board)
-    for row, note in enumerate(board.lesson.notes, board.notes_row):
-        board.put(Ref(row, NAME), note, styles.MUTED)
+    row, wrapped = NOTES_ROW, styles.MUTED.but(wrap=True, valign="top")
+    for note, lines in zip(board.lesson.notes, board.note_lines, strict=True):
+        board.put(Ref(row, board.chart_column), note, wrapped, across=CHART_COLUMNS, down=lines)
+        row += lines
     board.set_widths()
     worksheet = board.sheet.worksheet
     worksheet.hide_gridlines(2)
     worksheet.set_selection(*Ref(STEP_ROW, CONTROL).box())
     worksheet.set_landscape()
-    worksheet.fit_to_pages(1, 0)
+    worksheet.set_print_scale(55)
+    worksheet.set_v_pagebreaks([board.chart_data_column])
 
 
 def _write_controls(board: Board) -> None:
@@ -71,11 +78,11 @@ def _write_controls(board: Board) -> None:
         _accept(board, points, number, "Type a number.")
 
 
-def _whole(lowest: int, highest: int) -> dict[str, object]:
+def _whole(lowest: int, highest: int) -> dict[str, Any]:
     return {"validate": "integer", "criteria": "between", "minimum": lowest, "maximum": highest}
 
 
-def _accept(board: Board, cells: Ref, rule: dict[str, object], remedy: str) -> None:
+def _accept(board: Board, cells: Ref, rule: dict[str, Any], remedy: str) -> None:
     board.sheet.worksheet.data_validation(*cells.box(), rule | {"error_message": remedy})
 
 
@@ -187,10 +194,20 @@ def _write_centres(board: Board) -> None:
     for column in SIZE, SQUARES:
         board.put(front.total(column), board.look_up(start.total(column)), looks[column].but(bold=True))
 
+    board.put(Ref(front.first_centre - 2, _MOVED_FROM), "Moved from", Style(bold=True, align="right"), across=2)
+    for d in 0, 1:
+        board.put(Ref(front.first_centre - 1, _MOVED_FROM + d), "xy"[d], styles.HEADING.but(align="right"))
+        for j in range(board.k):
+            was = board.look_up(start.centres(X + d).at(j), f"({board.shown}-1)", OPENING_STEP - 1)
+            cell, style = front.centres(_MOVED_FROM + d).at(j), board.means[d].but(colour=palette.MUTED, shrink=True)
+            board.formula(cell, f'IF({board.shown}=0,"",{was.text})', was.result, style)
+
 
 def _write_points(board: Board) -> None:
     front, start = board.front, board.block(0)
     was, now, distances = (front.points(c) for c in (board.front_was_in, board.front_cluster, board.front_distances))
+    how = "Each point measured its distance to where the centres were, and joined the nearest."
+    board.put(Ref(front.first_point - 3, NAME), how, styles.MUTED)
     board.point_headings(front.first_point, board.lesson.heads[0])
     board.headings(front.first_point - 2, board.own_start, ["Your own start", "Was in"])
     board.distance_headings(front, distances.column)

@@ -10,11 +10,12 @@ from kmeans_xl.limits import MAX_TEACHING_K, MAX_TEACHING_ROWS
 from kmeans_xl.options import Options
 from kmeans_xl.report.text import one_line
 from kmeans_xl.table import Dataset, Table, select
+from kmeans_xl.table.wording import quoted
 
 DEFAULT_K = 3
 EXAMPLE = {
-    "A": (1, 2), "B": (2, 4), "C": (3, 1), "D": (3, 8), "E": (4, 10),
-    "F": (6, 9), "G": (7, 3), "H": (8, 1), "I": (9, 5), "J": (10, 2),
+    "A": (1, 2), "B": (3, 2), "C": (3, 8), "D": (4, 3), "E": (4, 7),
+    "F": (6, 3), "G": (6, 9), "H": (7, 2), "I": (8, 4), "J": (9, 3),
 }  # fmt: skip
 _LONGEST_NAME = 24
 _LOPSIDED = 5  # times the spread of the other column
@@ -51,21 +52,20 @@ def plan_lesson(table: Table | None, k: int | range | str, options: Options) -> 
 
 def _two_columns(table: Table, options: Options) -> tuple[Dataset, tuple[str, ...]]:
     wanted = Options(columns=options.columns, exclude=options.exclude, label_column=options.label_column)
-    data = select(table, wanted)
-    found = data.numeric
-    if len(found) == 2:
-        return data, data.notes
+    found = select(table, wanted).numeric
     if len(found) < 2:
         raise InputError(
-            f"Step Through draws points, so it needs two numeric columns, and {found[0]!r} is the only one. "
+            f"Step Through draws points, so it needs two numeric columns, and {quoted(found[0])} is the only one. "
             "Add a second."
         )
-    if options.columns:
+    if len(found) > 2 and options.columns:
         raise InputError(f"Step Through draws two columns, and {len(found)} are named. Name two.")
     # Chosen afresh, so that a blank in another column costs no row.
     data = select(table, Options(columns=found[:2], label_column=options.label_column))
+    if len(found) == 2:
+        return data, data.notes
     used = (
-        f"Used {found[0]!r} and {found[1]!r}, the first two of {len(found)} numeric columns. "
+        f"Used {quoted(found[0])} and {quoted(found[1])}, the first two of {len(found)} numeric columns. "
         "To use others, select or name two columns."
     )
     return data, (used, *data.notes)
@@ -91,6 +91,6 @@ def _lopsided(data: Dataset) -> tuple[str, ...]:
         return ()
     wide, narrow = data.numeric if spreads[0] > spreads[1] else data.numeric[::-1]
     return (
-        f"{wide!r} spreads far more than {narrow!r}, so it decides nearly every distance, "
+        f"{quoted(wide)} spreads far more than {quoted(narrow)}, so it decides nearly every distance, "
         "although the chart gives both the same room. Nothing is scaled here.",
     )

@@ -51,7 +51,7 @@ def _write_inputs(board: Board) -> None:
 
 def _write_start(board: Board, step: Step) -> None:
     block = _open_block(board, 0, "Deal the points out like cards, in the order of their random numbers")
-    draw, rank = board.was_in, board.nearest
+    draw = board.was_in
     numbers = replay.draws(board.lesson.seed, board.n)
     seed = Ref(block.first_point - 2, draw)
     board.formula(
@@ -61,10 +61,11 @@ def _write_start(board: Board, step: Step) -> None:
         Style(colour=palette.MUTED, align="right"),
         across=2,
     )
+    board.put(seed._replace(column=draw + 2), "from the seed", styles.MUTED.but(size=9, indent=1, align="left"))
     board.put(seed.at(1), "Random number", styles.HEADING.but(align="right"), across=2)
-    board.headings(block.first_point - 2, rank, ["Dealt to", "Cluster"])
+    board.headings(block.first_point - 2, board.nearest, ["Dealt to", "Cluster"])
     for i in range(board.n):
-        own, dealt = board.front.points(board.own_start).at(i), block.points(rank).at(i)
+        own, dealt = board.front.points(board.own_start).at(i), block.points(board.nearest).at(i)
         cell = block.points(draw).at(i)
         before = cell.at(-1) if i else seed
         board.formula(cell, f"MOD({before.relative}*{replay.MULTIPLIER},{replay.MODULUS})", numbers[i + 1], across=2)
@@ -161,7 +162,7 @@ def write_centre_headings(board: Board, tables: Tables) -> None:
 def _write_switched(board: Board, block: Tables) -> None:
     was, now = block.points(board.was_in), block.points(board.cluster)
     joined = [board.value(now.at(i)) for i in range(board.n) if board.value(now.at(i)) != board.value(was.at(i))]
-    board.headings(block.first_centre - 2, SWITCHED, ["Just joined"])
+    board.headings(block.first_centre - 2, SWITCHED, ["Newly joined"])
     for j in range(board.k):
         name = block.centres(NAME).at(j).relative
         count = f"SUMPRODUCT(({now}={name})*({was}<>{name}))"
