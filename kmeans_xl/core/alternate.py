@@ -9,7 +9,7 @@ from kmeans_xl.core.distances import blocks, nearest, squared_lengths
 from kmeans_xl.core.evolve import EFFORTS
 from kmeans_xl.core.lloyd import fill_empty
 from kmeans_xl.core.rows import Sampler, distinct_rows
-from kmeans_xl.core.search import candidates
+from kmeans_xl.core.search import evolved
 from kmeans_xl.core.seeding import draw, greedy_plus_plus, random_partition, random_rows
 from kmeans_xl.core.transport import Transport
 from kmeans_xl.core.types import Descent, Floats, Ints, Outcome, Plan, Step
@@ -68,7 +68,8 @@ def _restarts(
     first = distinct[:k]
     if 1 < k < len(distinct):
         sample = Sampler(distinct, weights).draw(max(4_000, 20 * k), rng)
-        first = candidates(*sample, k, EFFORTS["quick"], rng, progress)[0][0]
+        evolution = evolved(*sample, k, EFFORTS["standard" if bounds else "quick"], rng, progress)
+        first = evolution.arena.in_given_units(evolution.best.centres[0])
     best = alternate(criterion, first, bounds, plan.max_iter)
     yield best
     for number in range(1, count if k > 1 else 1):

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from kmeans_xl.core.distances import cluster_sums, squared_lengths
+from kmeans_xl.core.distances import cluster_sums, squared_lengths, typical_row
 from kmeans_xl.core.types import Floats, Ints
 
 _CACHE_VALUES = 1 << 17
@@ -26,26 +26,40 @@ class Batch(NamedTuple):
         return type(self)(self.labels[which], self.sums[which], self.sse[which])
 
     def join(self, other: Self) -> Self:
-        return type(self)(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
+        joined: list[Any] = [np.concatenate(pair) for pair in zip(self, other, strict=True)]
+        return type(self)(*joined)
 
 
 class Arena:
-    """Centred rows, laid out so that one matrix product gives every distance of a batch.
+    """Rows in the search's own units, laid out so that one matrix product gives every distance of a batch.
 
-    Distances may be in single precision, since they only propose moves. Sums of squares, which
-    judge the moves, are always double. `work` counts the row-to-centre distances computed.
+    `known_sse` is that of any grouping into k clusters. Distances only propose moves, so they are in
+    single precision unless it shows clusters that are tiny beside the distances between them. Sums of
+    squares judge the moves, and are always double. `work` counts the row-to-centre distances computed.
     """
 
-    def __init__(self, x: Floats, weights: Floats, single: bool) -> None:
-        self.x, self.weights = x, weights
-        self.real, self.whole = (np.float32, np.int32) if single else (np.float64, np.int64)
-        self.lifted = np.vstack([x.T, np.ones(len(x)), squared_lengths(x)]).astype(self.real, order="C")
-        self.mass = np.column_stack([x * weights[:, None], weights])
-        self.total = float(weights @ squared_lengths(x))
+    def __init__(self, x: Floats, weights: Floats, k: int, known_sse: float) -> None:
+        self.given = x
+        x = x - typical_row(x)
+        single = k <= 128 and known_sse > 1e-4 * (weights @ squared_lengths(x))
+        if not single:
+            x = _close_gaps(self.given, 2 * np.sqrt(2 * known_sse / weights.min()))
+        length, heaviest = float(np.abs(x).max()), float(weights.max())
+        self.sse_unit, self.weight_unit = length**2 * heaviest, heaviest
+        self.x, self.weights = x / length, np.maximum(weights / heaviest, 1e-9)
+        self.real: Any = np.float32 if single else np.float64
+        self.whole: Any = np.int32 if single else np.int64
+        self.lifted = np.vstack([self.x.T, np.ones(len(x)), squared_lengths(self.x)]).astype(self.real, order="C")
+        self.mass = np.column_stack([self.x * self.weights[:, None], self.weights])
+        self.total = float(self.weights @ squared_lengths(self.x))
         self.noise = 1e-13 * self.total  # smaller differences in the sum of squares are rounding
-        self.lightest = float(weights.min())
+        self.lightest = float(self.weights.min())
         self.work = 0
-        self.unit = 1.0
+
+    def in_given_units(self, points: Floats) -> Floats:
+        """Points of any shape (..., d), read off between the rows' own values."""
+        ours, given = np.sort(self.x, axis=0).T, np.sort(self.given, axis=0).T
+        return np.stack([np.interp(points[..., f], ours[f], given[f]) for f in range(len(ours))], axis=-1)
 
     def coefficients(self, centres: Floats) -> Floats:
         """(B, k, d + 2), whose product with `lifted` is the squared distances."""
@@ -113,3 +127,17 @@ class Arena:
         totals = sums[..., -1]
         between = np.einsum("bkd,bkd->bk", sums[..., :-1], sums[..., :-1]) / np.maximum(totals, self.lightest / 2)
         return np.where(totals.min(axis=1) > self.lightest / 2, self.total - between.sum(axis=1), np.inf)
+
+
+def _close_gaps(x: Floats, widest: float) -> Floats:
+    """Centred rows in which each column's empty stretches are shortened to `widest`.
+
+    A cluster across such a gap would cost more than a grouping already known, so the optimum stays
+    the same, and far rows do not drown the small distances in rounding.
+    """
+    order = np.argsort(x, axis=0)
+    ordered = np.take_along_axis(x, order, axis=0)
+    steps = np.diff(ordered, axis=0, prepend=ordered[:1]).clip(max=widest or np.inf)
+    closed = np.empty_like(x)
+    np.put_along_axis(closed, order, np.cumsum(steps, axis=0), axis=0)
+    return closed - typical_row(closed)

@@ -46,10 +46,43 @@ def relocate(arena: Arena, centres: Floats, rng: np.random.Generator) -> Floats:
     return centres
 
 
+def breathe(arena: Arena, centres: Floats, extra: int, rng: np.random.Generator) -> Floats:
+    """Add centres where they are lacking, then merge the pairs that cost least (after Fritzke, 2020)."""
+    closest = arena.closest(arena.coefficients(centres))[1]
+    swollen = np.concatenate([centres, arena.x[_draw(np.abs(closest) * arena.weights, extra, rng)]], axis=1)
+    sums = arena.batch_of(arena.closest(arena.coefficients(swollen))[0], swollen.shape[1]).sums
+    totals = np.maximum(sums[..., -1], 1e-30)
+    return _merge_cheapest(sums[..., :-1] / totals[..., None], totals, extra)
+
+
+def _merge_cheapest(centres: Floats, totals: Floats, merges: int) -> Floats:
+    """Ward's merges, on every grouping at once. Both arguments are written to."""
+    count, size, d = centres.shape
+    each = np.arange(count)
+    lengths = np.einsum("bkd,bkd->bk", centres, centres)
+    squares = lengths[:, :, None] + lengths[:, None] - 2 * centres @ centres.transpose(0, 2, 1)
+    costs = squares / (1 / totals[:, :, None] + 1 / totals[:, None])
+    costs[:, np.arange(size), np.arange(size)] = np.inf
+    gone = np.zeros((count, size), bool)
+    for _ in range(merges):
+        kept, absorbed = np.divmod(costs.reshape(count, -1).argmin(axis=1), size)
+        total = totals[each, kept] + totals[each, absorbed]
+        centre = centres[each, kept]
+        centre += (centres[each, absorbed] - centre) * (totals[each, absorbed] / total)[:, None]
+        centres[each, kept], totals[each, kept], gone[each, absorbed] = centre, total, True
+        offsets = centres - centre[:, None]
+        merged = np.einsum("bkd,bkd->bk", offsets, offsets) / (1 / totals + 1 / total[:, None])
+        merged[gone] = merged[each, kept] = np.inf
+        costs[each, kept] = costs[each, :, kept] = merged
+        costs[each, absorbed] = costs[each, :, absorbed] = np.inf
+    return centres[~gone].reshape(count, -1, d)
+
+
 def _draw(shares: Floats, count: int, rng: np.random.Generator) -> Ints:
     """(B, count) rows, each grouping's drawn in proportion to its (B, n) shares."""
     groupings, n = shares.shape
     running = np.cumsum(shares, dtype=np.float64)
     ends = running[n - 1 :: n, None]
     spots = ends - np.diff(ends, axis=0, prepend=0.0) * rng.random((groupings, count))
-    return np.searchsorted(running, spots).clip(max=running.size - 1) % n
+    drawn: Ints = np.searchsorted(running[:-1], spots) % n
+    return drawn

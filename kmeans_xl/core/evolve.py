@@ -1,23 +1,23 @@
 """The search on a table small enough to hold: keep the best local optima, and breed better ones from them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from kmeans_xl.core import breed
 from kmeans_xl.core.arena import Arena, Batch
-from kmeans_xl.core.descend import descend
-from kmeans_xl.core.types import Floats, Ints, Run
+from kmeans_xl.core.descend import Descents
+from kmeans_xl.core.types import Floats, Ints, Run, Step
+from kmeans_xl.progress import Progress
+
+_LARGEST_BATCH = 4_000_000  # values in a brood's table of centre-to-centre costs
 
 
-@dataclass(frozen=True)
-class Effort:
+class Effort(NamedTuple):
     survivors: int  # groupings kept from one generation to the next
     brood: int  # children per generation
     generations: int
-    stall: int  # stop after this many generations without a new best
+    stall: int  # stop after this many generations without a new best, and one more for each 4 clusters
     islands: int  # separate populations, whose best then breed together
     work: float  # row-to-centre distances after which no generation starts
     sample: int  # rows searched, on a table that has more than twice as many
@@ -25,53 +25,83 @@ class Effort:
 
 
 EFFORTS = {
-    "quick": Effort(survivors=4, brood=8, generations=3, stall=2, islands=1, work=3e7, sample=2_000, finalists=2),
-    "standard": Effort(survivors=12, brood=24, generations=30, stall=6, islands=1, work=4e8, sample=4_000, finalists=8),
-    "thorough": Effort(16, brood=32, generations=60, stall=8, islands=6, work=8e9, sample=16_000, finalists=24),
+    "quick": Effort(4, brood=8, generations=3, stall=2, islands=1, work=3e7, sample=2_000, finalists=3),
+    "standard": Effort(16, brood=32, generations=40, stall=4, islands=1, work=6e8, sample=4_000, finalists=9),
+    "thorough": Effort(24, brood=32, generations=80, stall=8, islands=5, work=1e10, sample=16_000, finalists=27),
 }
 
 
-class Evolved(NamedTuple):
-    best: Batch  # different groupings, the best first
-    founders: Batch  # the first local optima, which differ more from each other
-    runs: list[Run]  # the founders, then each new best
+class Evolution:
+    """Searches for a grouping better than the `known` one, which serves if rounding spoils all others."""
 
+    def __init__(self, arena: Arena, known: Batch, effort: Effort, rng: np.random.Generator) -> None:
+        self.arena, self.known, self.effort, self.rng = arena, known, effort, rng
+        self.k = known.sums.shape[1]
+        self.best = known
+        self.founders = known  # the first local optima, which differ more from each other than later ones
+        self.runs: list[Run] = []  # the founders, then each new best
+        self.best_run = 0
+        self._lineage: tuple[Descents, int] | None = None
 
-def evolve(
-    arena: Arena, known: Batch, effort: Effort, rng: np.random.Generator, tick: Callable[[float], None]
-) -> Evolved:
-    """Search for groupings better than the `known` ones. `tick` hears the share of the work done."""
-    k = known.sums.shape[1]
-    runs: list[Run] = []
-    champions = first = known
-    stages = effort.islands + (effort.islands > 1)
-    for stage in range(stages):
-        if stage < effort.islands:
-            found = descend(arena, breed.founders(arena, effort.survivors, k, rng))
-            if not stage:
-                runs += map(
-                    Run, ["kmeans++"] * effort.survivors, found.passes.tolist(), found.first_sse, found.batch.sse
-                )
-                first = fittest(arena, found.batch.join(known), effort.survivors)
-            population = fittest(arena, found.batch.join(known), effort.survivors)
-        else:
-            population = fittest(arena, champions, 2 * effort.survivors)
-        stalled = 0
-        for generation in range(effort.generations):
-            tick((stage + generation / effort.generations) / stages)
-            if stalled >= effort.stall or arena.work > effort.work * (stage + 1) / stages:
-                break
-            size = max(effort.survivors, len(population.sse))
-            bar = population.sse[-1] if len(population.sse) == size else np.inf
-            found = descend(arena, _children(arena, population.centres, effort.brood, rng), bar)
-            best = int(found.batch.sse.argmin())
-            sse = float(found.batch.sse[best])
-            stalled = 0 if sse < population.sse[0] - arena.noise else stalled + 1
-            if sse < min(run.value for run in runs) - arena.noise:
-                runs.append(Run("recombined", int(found.passes[best]), float(found.first_sse[best]), sse))
-            population = fittest(arena, population.join(found.batch), size)
-        champions = champions.join(population.take(np.arange(min(4, len(population.sse)))))
-    return Evolved(fittest(arena, champions.join(population), effort.survivors), first, runs)
+    def run(self, progress: Progress) -> None:
+        effort = self.effort
+        stages = effort.islands + (effort.islands > 1)
+        champions = self.known
+        for stage in range(stages):
+            population = self._found() if stage < effort.islands else champions
+            population, stalled = fittest(self.arena, population, effort.survivors), 0
+            for generation in range(effort.generations):
+                progress("Searching", (stage + generation / effort.generations) / stages)
+                if stalled >= effort.stall + self.k // 4 or self.arena.work > effort.work * (stage + 1) / stages:
+                    break
+                record = population.sse[0]
+                population = self._next_generation(population)
+                stalled = 0 if population.sse[0] < record - self.arena.noise else stalled + 1
+            champions = champions.join(population.take(np.arange(min(4, len(population.sse)))))
+
+    def path(self) -> tuple[Floats, list[Step]] | None:
+        """The start and the passes that led to the best grouping, in the units of the rows given."""
+        if self._lineage is None:
+            return None
+        descents, grouping = self._lineage
+        steps = descents.steps(grouping)
+        start, *centres = self.arena.in_given_units(np.array([descents.starts[grouping], *(s.centres for s in steps)]))
+        return start, [
+            Step(where, step.value * self.arena.sse_unit, round(step.moved * self.arena.weight_unit, 6))
+            for where, step in zip(centres, steps, strict=True)
+        ]
+
+    def _found(self) -> Batch:
+        descents = Descents(self.arena, breed.founders(self.arena, self.effort.survivors, self.k, self.rng))
+        if not self.runs:
+            self.founders = fittest(self.arena, descents.batch, self.effort.survivors)
+        self._record(descents, "kmeans++", every_run=not self.runs)
+        return descents.batch.join(self.known)
+
+    def _next_generation(self, population: Batch) -> Batch:
+        count = min(self.effort.brood, max(4, _LARGEST_BATCH // (2 * self.k) ** 2))
+        mothers, fathers = population.centres[self.rng.integers(len(population.sse), size=(2, count))]
+        children = breed.cross(mothers, fathers, self.rng)
+        split, extra = count * 3 // 4, int(self.rng.integers(1, max(3, self.k) + 1))
+        children[:split] = breed.breathe(self.arena, children[:split], extra, self.rng)
+        children[split:] = breed.relocate(self.arena, children[split:], self.rng)
+        full = len(population.sse) == self.effort.survivors
+        descents = Descents(self.arena, children, population.sse[-1] if full else np.inf)
+        self._record(descents, "recombined", every_run=False)
+        return fittest(self.arena, population.join(descents.batch), self.effort.survivors)
+
+    def _record(self, descents: Descents, origin: str, every_run: bool) -> None:
+        sse, unit = descents.batch.sse, self.arena.sse_unit
+        winner = int(np.argmax(sse <= sse.min() + self.arena.noise))
+        margin = self.arena.noise if self._lineage else -self.arena.noise
+        wins = sse[winner] < self.best.sse[0] - margin
+        listed = np.flatnonzero(np.isfinite(sse)).tolist() if every_run else [winner] * int(wins)
+        if wins:
+            self.best, self._lineage = descents.batch.take(np.array([winner])), (descents, winner)
+            self.best_run = len(self.runs) + listed.index(winner)
+        if listed:
+            passes, first = descents.summaries()
+            self.runs += [Run(origin, int(passes[i]) + 1, float(first[i] * unit), float(sse[i] * unit)) for i in listed]
 
 
 def fittest(arena: Arena, batch: Batch, count: int) -> Batch:
@@ -79,11 +109,3 @@ def fittest(arena: Arena, batch: Batch, count: int) -> Batch:
     order: Ints = np.argsort(batch.sse)[: np.count_nonzero(np.isfinite(batch.sse))]
     firsts = np.flatnonzero(np.diff(batch.sse[order], prepend=-np.inf) > arena.noise)
     return batch.take(np.minimum.reduceat(order, firsts)[:count])
-
-
-def _children(arena: Arena, parents: Floats, count: int, rng: np.random.Generator) -> Floats:
-    mothers, fathers = parents[rng.integers(len(parents), size=(2, count))]
-    children = breed.cross(mothers, fathers, rng)
-    mutants = count * 2 // 3
-    children[:mutants] = breed.relocate(arena, children[:mutants], rng)
-    return children

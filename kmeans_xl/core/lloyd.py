@@ -15,18 +15,19 @@ def lloyd(
     max_iter: int = 300,
     tolerance: float = 0.0,
     progress: Progress = silent,
+    expected_passes: int = 100,
 ) -> Descent:
     """Run until no row moves, or the centres' squared moves add up to `tolerance` or less.
 
     Weights must be above zero. The centres returned are the means of the labels returned.
     """
-    assigner = assigner_for(x, weights, start, max_iter)
+    assigner = assigner_for(x, weights, len(start), min(max_iter, expected_passes))
     centres, converged = start, False
     passes: list[tuple[Floats, Floats, float]] = []
     while not converged and len(passes) < max_iter:
         progress("Moving the centres", len(passes) / max_iter)
         moved = assigner.assign(centres)
-        if (assigner.counts == 0).any():
+        if not assigner.counts.all():
             assigner.relabel(fill_empty(x, centres, assigner.labels))
         previous, centres = centres, assigner.means()
         passes.append((centres, assigner.totals.copy(), moved))

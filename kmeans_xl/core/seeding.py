@@ -14,7 +14,8 @@ WARD_ROWS = 3_000  # Ward's method holds every pair of rows, so larger tables ar
 def draw(shares: Floats, count: int, rng: np.random.Generator) -> Ints:
     """Positions drawn with replacement, in proportion to their shares."""
     running = np.cumsum(shares)
-    return np.searchsorted(running, rng.random(count) * running[-1], side="right").clip(max=len(shares) - 1)
+    drawn: Ints = np.searchsorted(running[:-1], rng.random(count) * running[-1], side="right")
+    return drawn
 
 
 def greedy_plus_plus(x: Floats, weights: Floats, k: int, rng: np.random.Generator) -> Floats:

@@ -1,5 +1,7 @@
 """Assignment under size limits, solved exactly as a transport problem with few destinations."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -50,7 +52,7 @@ class Transport:
         exchange = np.array([_cheapest_exchanges(costs, labels, j) for j in range(self.k)])
         noise = 1e-13 * float(costs[labels, np.arange(len(labels))].max())
         while chain := self._next_chain(exchange, np.bincount(labels, minlength=self.k), noise):
-            movers = [_cheapest_rows(costs, labels, *pair) for pair in zip(chain, chain[1:], strict=False)]
+            movers = [_cheapest_rows(costs, labels, *pair) for pair in pairwise(chain)]
             sizes = np.bincount(labels, minlength=self.k)
             wanted = max(sizes[chain[0]] - self.high, self.low - sizes[chain[-1]], 1)
             count = min(wanted, sizes[chain[0]] - self.low, self.high - sizes[chain[-1]], *map(len, movers))

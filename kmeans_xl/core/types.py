@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from kmeans_xl.errors import InputError
 
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 Ints = NDArray[np.intp]
 
 

@@ -1,0 +1,152 @@
+"""The compiled loops. Importing this module loads numba, and compiles them or reads them from its cache.
+
+Indices are unsigned where it matters: numba then leaves out its test for negative ones, which would
+keep the loops from vectorising.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy import uintp
+from numpy.typing import NDArray
+
+from kmeans_xl.core.types import Floats, Ints, Singles
+
+# Rows are measured 128 at a time, in one scratch array: four lanes of results, then a lane per column.
+_LANE = 128
+_FIRST, _SECOND, _WINNER, _SQUARES, _POINTS = range(0, 5 * _LANE, _LANE)
+_TABLE = "Array(f8, 2, 'C', readonly=True), Array(f8, 1, 'C', readonly=True)"
+
+Function = TypeVar("Function")
+
+
+def _kernel(*signature: str, **options: Any) -> Callable[[Function], Function]:
+    defaults = {"nogil": True, "cache": True, "error_model": "numpy", "fastmath": {"contract"}}
+    return cast("Callable[[Function], Function]", numba.njit(*signature, **defaults | options))
+
+
+@_kernel()
+def _find_due(due: Singles, labels: Ints, reached: Singles, start: int, stop: int, rows: NDArray[np.uint32]) -> int:
+    found = uintp(0)
+    for row in range(uintp(start), uintp(stop)):
+        rows[found] = row
+        found += uintp(due[row] <= reached[uintp(max(labels[row], 0))])
+    return int(np.intp(found))
+
+
+@_kernel()
+def _load(x: Floats, rows: NDArray[np.uint32], origin: Floats, scale: float, work: Singles) -> None:
+    for f in range(uintp(x.shape[1])):
+        middle, lane = origin[f], uintp(_POINTS) + f * uintp(_LANE)
+        for q in range(uintp(len(rows))):
+            work[lane + q] = (x[rows[q], f] - middle) * scale
+
+
+@_kernel()
+def _measure(centres: Singles, shrink: np.float32, work: Singles) -> None:
+    """Leave each row's nearest centre in the winner lane, and its margin in the first."""
+    for q in range(_LANE):
+        work[_FIRST + q], work[_SECOND + q], work[_WINNER + q], work[_SQUARES + q] = np.inf, np.inf, 0, 0
+    for j in range(len(centres)):
+        for f in range(0, centres.shape[1], 4):
+            c0, c1, c2, c3 = centres[j, f], centres[j, f + 1], centres[j, f + 2], centres[j, f + 3]
+            lane = _POINTS + int(np.uint16(f)) * _LANE
+            for q in range(_LANE):
+                e0, e1 = work[lane + q] - c0, work[lane + _LANE + q] - c1
+                e2, e3 = work[lane + 2 * _LANE + q] - c2, work[lane + 3 * _LANE + q] - c3
+                work[_SQUARES + q] = work[_SQUARES + q] + e0 * e0 + e1 * e1 + e2 * e2 + e3 * e3
+        for q in range(_LANE):
+            new, first, second, winner = work[_SQUARES + q], work[_FIRST + q], work[_SECOND + q], work[_WINNER + q]
+            loser = first if new < first else new
+            work[_WINNER + q] = np.float32(j) if new < first else winner
+            work[_FIRST + q] = new if new < first else first
+            work[_SECOND + q] = loser if loser < second else second
+            work[_SQUARES + q] = 0
+    for q in range(_LANE):
+        work[_FIRST + q] = np.sqrt(work[_SECOND + q]) * shrink - np.sqrt(work[_FIRST + q])
+
+
+@_kernel(fastmath=False)
+def _exactly_nearest(x: Floats, row: int, centres: Floats) -> int:
+    winner, lowest = 0, np.inf
+    for j in range(len(centres)):
+        square = 0.0
+        for f in range(x.shape[1]):
+            square += (x[row, f] - centres[j, f]) ** 2
+        if square < lowest:
+            winner, lowest = j, square
+    return winner
+
+
+@_kernel(inline="always")
+def _add_row(change: Floats, cluster: int, x: Floats, row: int, weight: float, count: int) -> None:
+    d = x.shape[1]
+    for f in range(uintp(d)):
+        change[uintp(cluster), f] += weight * x[row, f]
+    change[uintp(cluster), uintp(d)] += weight
+    change[uintp(cluster), uintp(d + 1)] += count
+
+
+@_kernel(
+    f"Tuple((f8, intp))({_TABLE}, f8[:, ::1], f4[:, ::1], f8[::1], f8, f4, f4[::1], f4[::1], "
+    "intp[::1], f4[::1], f8[:, ::1], intp, intp)"
+)
+def sweep(
+    x: Floats,
+    weights: Floats,
+    centres: Floats,
+    single_centres: Singles,
+    origin: Floats,
+    scale: float,
+    shrink: np.float32,
+    reached: Singles,
+    credit: Singles,
+    labels: Ints,
+    due: Singles,
+    change: Floats,
+    start: int,
+    stop: int,
+) -> tuple[float, int]:
+    """Measure the rows from start to stop that are due. Gives the weight that moved and the rows measured."""
+    work = np.zeros(_POINTS + single_centres.shape[1] * _LANE, np.float32)
+    rows, movers = np.empty(stop - start + 1, np.uint32), np.empty(_LANE + 1, np.uint32)
+    found, moved = _find_due(due, labels, reached, start, stop, rows), 0.0
+    for first in range(0, found, _LANE):
+        batch = rows[first : min(first + _LANE, found)]
+        _load(x, batch, origin, scale, work)
+        _measure(single_centres, shrink, work)
+        count = uintp(0)
+        for q in range(uintp(len(batch))):
+            row, winner = batch[q], np.uint32(work[uintp(_WINNER) + q])
+            limit = work[q] + credit[winner]
+            if not reached[winner] < limit < np.inf:
+                winner, limit = np.uint32(_exactly_nearest(x, row, centres)), np.float32(-1)
+                work[uintp(_WINNER) + q] = winner
+            due[row] = limit
+            movers[count] = q
+            count += uintp(labels[row] != winner)
+        for m in range(count):
+            row, target = batch[movers[m]], int(work[_WINNER + movers[m]])
+            weight = weights[row] if len(weights) else 1.0
+            moved += weight
+            _add_row(change, target, x, row, weight, 1)
+            if labels[row] >= 0:
+                _add_row(change, labels[row], x, row, -weight, -1)
+            labels[row] = target
+    return moved, found
+
+
+@_kernel(f"f8({_TABLE}, f8[:, ::1], intp[::1], f8[:, ::1], intp, intp)", fastmath={"contract", "reassoc"})
+def residuals(x: Floats, weights: Floats, centres: Floats, labels: Ints, sums: Floats, start: int, stop: int) -> float:
+    """Add the rows' offsets from their centres to `sums`, and give the sum of their squares."""
+    total = 0.0
+    for row in range(uintp(start), uintp(stop)):
+        weight, label, square = weights[row] if len(weights) else 1.0, uintp(labels[row]), 0.0
+        for f in range(x.shape[1]):
+            offset = x[row, f] - centres[label, f]
+            sums[label, f] += weight * offset
+            square += offset * offset
+        total += weight * square
+    return total
