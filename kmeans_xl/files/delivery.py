@@ -95,7 +95,7 @@ def _build(source: Source | None, render: Render, base_name: str) -> tuple[str, 
     if source.book is None:
         data_name = report.free_sheet_name(source.sheet, [base_name])
         name = report.free_sheet_name(base_name, [data_name])
-        return name, add_sheet(compressed(report.render_data(source.grid, data_name)), render(name)), []
+        return name, add_sheet(compressed(report.render_data(source.grid, data_name, source.table)), render(name)), []
 
     name = report.free_sheet_name(base_name, [sheet.name for sheet in source.book.sheets])
     # Repacking the selected sheet is all in zlib, which lets the rendering run beside it.

@@ -17,6 +17,7 @@ from kmeans_xl.table.address import Box, cell_address
 _HARMLESS_SPAN = 500_000  # cells
 _BYTES_PER_CELL = 8  # a filled cell takes some 30 bytes of XML, so this allows for many blanks
 _FAR = 50  # empty rows or columns
+_ROW = re.compile(rb'<row r="(\d{1,9})')
 _FILLED = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>(?!</c>)')
 _WHOLE_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"(?:[^>]*/>|.*?</c>)', re.DOTALL)
 
@@ -31,9 +32,12 @@ class Reach:
 
     def extend(self, xml: bytes) -> None:
         self.size += len(xml)
-        self.rows = max(self.rows, *map(int, re.findall(rb'<row r="(\d{1,9})', xml)), 0)
-        wide = set(re.findall(rb'<c r="([A-Z]{2,3})', xml))
-        self.columns = max(self.columns, *map(column_number, wide), 0)
+        if last_row := _ROW.match(xml, xml.rfind(b"<row ")):
+            self.rows = max(self.rows, int(last_row[1]))
+        capitals = np.frombuffer(xml, np.uint8) - ord("A") < 26
+        if (capitals[1:] & capitals[:-1]).any():  # else no column is past Z, which saves a slow search
+            for letters in set(re.findall(rb'<c r="([A-Z]{2,3})', xml)):
+                self.columns = max(self.columns, column_number(letters))
 
     @property
     def is_mostly_empty(self) -> bool:

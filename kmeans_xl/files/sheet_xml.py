@@ -21,6 +21,7 @@ _HIDDEN_ROW = re.compile(rb'<row r="(\d{1,7})"[^>]* hidden="(?:1|true)"')
 _ERROR = re.compile(rb' t="e"[^<>]*(?<!/)>(?:\s*<f[^>]*(?:/>|>[^<]*</f>))?\s*<v>(#[^<]{1,20})</v>')
 _FORMULA = rb"<f\b[^>]*(?:/>|(?<!/)>[^<]*</f>)\s*"
 _NO_VALUE = re.compile(_FORMULA + rb"(?:<v\s*/>|<v></v>)?\s*</c>")
+_TOTAL = re.compile(rb">(?:SUBTOTAL\([^()]*|[A-Z.]+\(\$?([A-Z]+)\$?\d+:\$?\1\$?\d+)\)</f>")
 _ZERO = re.compile(_FORMULA + rb"<v>0</v>")
 _OTHER_VALUE = re.compile(_FORMULA + rb"<v>(?!0<|<)")
 
@@ -33,24 +34,26 @@ class Disguised:
     distrust_zeros: bool
     errors: dict[Cell, str] = field(default_factory=dict)
     hidden_rows: list[int] = field(default_factory=list)
-    _empty: list[Cell] = field(default_factory=list)
-    _zeros: list[Cell] = field(default_factory=list)
+    # By cell, whether the formula only sums up its own column.
+    _empty: dict[Cell, bool] = field(default_factory=dict)
+    _zeros: dict[Cell, bool] = field(default_factory=dict)
 
-    @property
-    def uncalculated(self) -> list[Cell]:
-        return sorted(self._empty + self._zeros) if self.distrust_zeros else self._empty
+    def uncalculated(self, *, totals: bool) -> list[Cell]:
+        cells = self._empty | self._zeros if self.distrust_zeros else self._empty
+        return sorted(cell for cell, is_total in cells.items() if is_total == totals)
 
     def search(self, xml: bytes) -> None:
-        self.hidden_rows += map(int, _HIDDEN_ROW.findall(xml)) if b" hidden=" in xml else ()
-        if b' t="e"' in xml:
+        # One byte is found twenty times as fast as a word, and rows of numbers hold none of these three.
+        if b"h" in xml and b" hidden=" in xml:
+            self.hidden_rows += map(int, _HIDDEN_ROW.findall(xml))
+        if b"#" in xml:
             for cell, match in _cells_with(_ERROR, xml):
-                self.errors[position(cell)] = match[1].decode("ascii", "replace")
-        if b"<f" in xml:
-            # A formula whose result is the empty text has the type "str", and has been calculated.
-            self._empty += [position(c) for c, _ in _cells_with(_NO_VALUE, xml) if b't="str"' not in c[3]]
+                self.errors[_position(cell)] = match[1].decode("ascii", "replace")
+        if b"f" in xml and b"<f" in xml:
+            self._empty |= _formulas(_NO_VALUE, xml)
             self.distrust_zeros = self.distrust_zeros and not _OTHER_VALUE.search(xml)
             if self.distrust_zeros:
-                self._zeros += [position(cell) for cell, _ in _cells_with(_ZERO, xml)]
+                self._zeros |= _formulas(_ZERO, xml)
 
 
 class SheetXml:
@@ -78,11 +81,11 @@ class SheetXml:
             yield _ROW_OR_CELL.sub(addresser, xml) if addresser else xml
 
     def _inside_sheet_data(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
-        xml = next(chunks)
-        start = re.search(rb"<sheetData\s*(/?)>", xml)
-        if start is None and b"</worksheet>" in xml or start and start[1]:
-            return
-        for xml in itertools.chain([xml[start.end() :]], chunks) if start else ():
+        first = next(chunks)
+        start = re.search(rb"<sheetData\s*>", first)
+        if start is None and b"</worksheet>" in first:
+            return  # an empty sheet
+        for xml in itertools.chain([first[start.end() :]], chunks) if start else ():
             rows, end, tail = xml.partition(b"</sheetData>")
             yield rows
             if end:
@@ -107,7 +110,7 @@ def whole_rows(chunks: Iterable[bytes]) -> Iterator[bytes]:
     yield b"".join(held)
 
 
-def position(cell: re.Match[bytes]) -> Cell:
+def _position(cell: re.Match[bytes]) -> Cell:
     return int(cell[2]), column_number(cell[1])
 
 
@@ -131,6 +134,15 @@ class _Addresser:
             self.column = column_number(given[1]) if given else self.column + 1
             address = cell_address(int(given[2]) if given else self.row, self.column)
         return b'<%b r="%b"%b%b>' % (tag[1], address.encode(), _ADDRESS.sub(b"", attributes), tag[3])
+
+
+def _formulas(pattern: re.Pattern[bytes], xml: bytes) -> dict[Cell, bool]:
+    found = {}
+    for cell, formula in _cells_with(pattern, xml):
+        if b't="str"' not in cell[3]:  # such a formula was calculated, and gave the empty text
+            total = _TOTAL.search(formula[0])
+            found[_position(cell)] = total is not None and total[1] in (None, cell[1])
+    return found
 
 
 def _cells_with(pattern: re.Pattern[bytes], xml: bytes) -> Iterator[tuple[re.Match[bytes], re.Match[bytes]]]:

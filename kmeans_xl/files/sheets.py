@@ -1,5 +1,6 @@
 """What the readers of all formats have in common."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -78,9 +79,10 @@ def calamine_faults(name: str) -> Iterator[None]:
         yield
     except PasswordError as error:
         raise EncryptedError(name) from error
+    except (CalamineError, OSError, OverflowError) as error:
+        raise DamagedError(name, error) from error
     except BaseException as error:
-        # A panic in Rust arrives as a class that cannot be imported, and is no Exception.
-        if isinstance(error, CalamineError | OSError | ValueError) or type(error).__name__ == "PanicException":
+        if type(error).__name__ == "PanicException":  # Rust's; the class cannot be imported
             raise DamagedError(name, error) from error
         raise
 
@@ -88,7 +90,5 @@ def calamine_faults(name: str) -> Iterator[None]:
 def cells_of(sheet: "CalamineSheet") -> NDArray[np.object_]:
     """(rows, columns) from the sheet's first filled row and column. A blank is the empty text."""
     rows = sheet.to_python()
-    cells = np.empty((len(rows), sheet.width), object)
-    if rows:
-        cells[:] = rows
-    return cells
+    cells = np.fromiter(itertools.chain.from_iterable(rows), object, len(rows) * sheet.width)
+    return cells.reshape(len(rows), sheet.width)

@@ -1,6 +1,5 @@
 """Find the table that the user means in a file."""
 
-import dataclasses
 import os
 import re
 from collections.abc import Sequence
@@ -16,7 +15,7 @@ from kmeans_xl.files.sheets import Cells, Reader, Sheet
 from kmeans_xl.options import Reading
 from kmeans_xl.report.names import ASSIGNMENT_SHEET, REPORT_SHEET
 from kmeans_xl.table import NoTableError, Table, find_table
-from kmeans_xl.table.address import Box, on_sheet, parse_box
+from kmeans_xl.table.address import Box, on_sheet
 from kmeans_xl.table.grid import Grid
 from kmeans_xl.table.wording import counted, named, quoted
 
@@ -56,8 +55,7 @@ def read_table(path: str | os.PathLike[str], reading: Reading) -> Source:
     notes = [*cells.notes, *_hidden_rows_note(cells, table)]
     if len(candidates) > 1 and sheet != candidates[0]:
         notes.append(f"The table was found on the sheet {quoted(sheet.name)}. For another, give --sheet.")
-    if notes:
-        table = dataclasses.replace(table, notes=(*notes, *table.notes))
+    table.notes[:0] = notes
     return Source(path, table, cells.grid, sheet.name, book, before)
 
 
@@ -96,17 +94,18 @@ def _best(reader: Reader, sheets: list[Sheet], box: Box | None, reading: Reading
     )
 
 
-def _box(table: Table) -> Box:
-    return parse_box(table.source.rpartition("!")[2])
+def _holds_record(table: Table, row: int) -> bool:
+    """Whether this row of the sheet is the table's header or one of its records."""
+    position = row - (table.sheet_row or 0)
+    return -table.header_rows <= position < table.n_rows and position not in table.skipped
 
 
 def _check_calculated(cells: Cells, table: Table) -> None:
-    """Formulas with no saved value matter only inside the table, not in its totals or beside it."""
-    if cells.uncalculated:
-        top, left, bottom, right = _box(table)
-        inside = [(r, c) for r, c in cells.uncalculated if top <= r <= bottom and left <= c <= right]
-        if inside:
-            raise InputError(_uncalculated(cells, inside))
+    """Formulas with no saved value matter only among the records, not in totals or beside the table."""
+    columns = {column.sheet_column for column in table.columns}
+    inside = [(r, c) for r, c in cells.uncalculated if c in columns and _holds_record(table, r)]
+    if inside:
+        raise InputError(_uncalculated(cells, inside))
 
 
 def _uncalculated(cells: Cells, formulas: Sequence[tuple[int, int]]) -> str | None:
@@ -121,10 +120,7 @@ def _uncalculated(cells: Cells, formulas: Sequence[tuple[int, int]]) -> str | No
 
 
 def _hidden_rows_note(cells: Cells, table: Table) -> list[str]:
-    if not cells.hidden_rows:
-        return []
-    box = _box(table)
-    rows = [row for row in cells.hidden_rows if box.top <= row <= box.bottom]
+    rows = [row for row in cells.hidden_rows if _holds_record(table, row)]
     if not rows:
         return []
     return [f"Hidden and filtered rows were used like the others: {counted(len(rows), 'row')}, from row {rows[0]}."]

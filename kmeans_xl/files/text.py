@@ -7,9 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import zip_longest
 
-
 from kmeans_xl.errors import InputError, WorkbookError
-from kmeans_xl.files.encoding import decode
+from kmeans_xl.files.encoding import decode, marked_encoding
 from kmeans_xl.files.separator import NONE, guess_separator, named_separator
 from kmeans_xl.files.sheets import Cells, Sheet
 from kmeans_xl.files.text_columns import TextColumn
@@ -25,6 +24,8 @@ _PIECE = 1 << 20  # characters
 class TextReader:
     def __init__(self, data: bytes, name: str, reading: Reading) -> None:
         self.sheets = [Sheet(name.rpartition(".")[0] or name)]
+        if reading.encoding is None and marked_encoding(data) is None and b"\0" in data[:4096].rstrip(b"\0"):
+            raise _not_text(name)
         text, notes = decode(data, name, reading.encoding)
         text = text.rstrip("\0\x1a")  # padding, and the end mark of MS-DOS
         _check_is_table(text, name)
@@ -48,15 +49,19 @@ class TextReader:
         return self._cells
 
 
+def _not_text(name: str) -> WorkbookError:
+    return WorkbookError(
+        f"{name} is neither a workbook nor a text file. Choose an Excel or CSV file, "
+        "or if it is text, name its coding with --encoding."
+    )
+
+
 def _check_is_table(text: str, name: str) -> None:
     start = text[:2000].lstrip().lower()
     if not start and not text.strip():
         raise InputError(f"{name} is empty. Choose a file that holds a table.")
     if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x1a]", start)) > 5 + len(start) / 20:
-        raise WorkbookError(
-            f"{name} is neither a workbook nor a text file. Choose an Excel or CSV file, "
-            "or if it is text, name its coding with --encoding."
-        )
+        raise _not_text(name)
     if start.startswith(("<?xml", "<!doctype", "<html", "<table", "<meta", "<head", "mime-version:")):
         raise WorkbookError(
             f"{name} is a web page or an XML file, not a workbook. Open it in Excel and save it as .xlsx."

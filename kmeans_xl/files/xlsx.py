@@ -6,12 +6,14 @@ otherwise goes through a sheet twice, the second time in search of the merged ce
 """
 
 import io
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineSheet, CalamineWorkbook
 
 from kmeans_xl.files.book import Book
 from kmeans_xl.files.far_cells import Reach, choose_window, crop
@@ -21,7 +23,8 @@ from kmeans_xl.files.sheets import Cells, Name, Sheet, calamine_faults, cells_of
 from kmeans_xl.table.address import Box
 from kmeans_xl.table.grid import CellError, Grid, check_size
 
-_BATCH_BYTES = 8 << 20
+_BATCH_BYTES = 2 << 20
+_AHEAD = 2  # batches
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _WORKBOOK = (
     f'<workbook xmlns:r="{_SCHEMAS}/officeDocument/2006/relationships"><workbookPr date1904="%d"/>'
@@ -82,30 +85,45 @@ class XlsxReader:
 
     def _read(self, sheet: Sheet, xml: SheetXml, chunks: Iterable[bytes], note: str | None) -> Cells:
         disguised = Disguised(distrust_zeros=self.book.asks_to_be_calculated)
-        blocks: list[_Block] = []
+        blocks = list(self._blocks(xml.declaration, self._batches(chunks, disguised)))
+        # A formula with no value stands in as 0, so that the table is found in its true shape.
+        uncalculated = disguised.uncalculated(totals=False)
+        patches: dict[tuple[int, int], object] = dict.fromkeys(uncalculated, 0.0)
+        patches |= dict.fromkeys(disguised.uncalculated(totals=True))
+        patches |= {cell: CellError(text) for cell, text in disguised.errors.items()}
+        top, left, cells = _assemble([block for block in blocks if block.cells.size], patches)
+        grid = Grid.from_columns(list(cells.T), sheet=sheet.name, top=top, left=left, merged=xml.merged)
+        return Cells(grid, [note] if note else [], uncalculated, disguised.hidden_rows)
+
+    def _batches(self, chunks: Iterable[bytes], disguised: Disguised) -> Iterator[list[bytes]]:
         batch: list[bytes] = []
         for rows in chunks:
             disguised.search(rows)
             batch.append(rows)
             if sum(map(len, batch)) > self._batch_bytes:
-                blocks.append(self._parse(xml.declaration, batch))
+                yield batch
                 batch = []
-        blocks.append(self._parse(xml.declaration, batch))
-        # A formula with no value stands in as 0, so that the table is found in its true shape.
-        patches: dict[tuple[int, int], object] = dict.fromkeys(disguised.uncalculated, 0.0)
-        patches |= {cell: CellError(text) for cell, text in disguised.errors.items()}
-        top, left, cells = _assemble([block for block in blocks if block.cells.size], patches)
-        grid = Grid.from_columns(list(cells.T), sheet=sheet.name, top=top, left=left, merged=xml.merged)
-        return Cells(grid, [note] if note else [], disguised.uncalculated, disguised.hidden_rows)
+        yield batch
 
-    def _parse(self, declaration: bytes, rows: list[bytes]) -> _Block:
-        start = b"<worksheet><mergeCells></mergeCells><sheetData>"
-        sheet = store("xl/worksheets/rows.xml", b"".join([declaration, start, *rows, b"</sheetData></worksheet>"]))
-        with calamine_faults(self.book.package.name):
-            parsed = CalamineWorkbook.from_filelike(io.BytesIO(zipped([*self._wrapping, sheet])))
-            found = parsed.get_sheet_by_index(0)
-            top, left = found.start or (0, 0)
-            return _Block(top + 1, left + 1, cells_of(found))
+    def _blocks(self, declaration: bytes, batches: Iterable[list[bytes]]) -> Iterator[_Block]:
+        """calamine parses without Python's lock, so the next batch is unpacked meanwhile."""
+        with calamine_faults(self.book.package.name), ThreadPoolExecutor(_AHEAD) as pool:
+            parsing: deque[Future[CalamineSheet]] = deque()
+            for batch in batches:
+                parsing.append(pool.submit(self._parse, declaration, batch))
+                if len(parsing) > _AHEAD:
+                    yield _block(parsing.popleft().result())
+            yield from (_block(future.result()) for future in parsing)
+
+    def _parse(self, declaration: bytes, rows: list[bytes]) -> CalamineSheet:
+        start, end = b"<worksheet><mergeCells></mergeCells><sheetData>", b"</sheetData></worksheet>"
+        sheet = store("xl/worksheets/rows.xml", b"".join([declaration, start, *rows, end]))
+        return CalamineWorkbook.from_filelike(io.BytesIO(zipped([*self._wrapping, sheet]))).get_sheet_by_index(0)
+
+
+def _block(sheet: CalamineSheet) -> _Block:
+    top, left = sheet.start or (0, 0)
+    return _Block(top + 1, left + 1, cells_of(sheet))
 
 
 def _unless_mostly_empty(xml: SheetXml) -> Iterable[bytes]:

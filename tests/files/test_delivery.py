@@ -1,0 +1,146 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import openpyxl
+import pytest
+
+from kmeans_xl.errors import InputError, WorkbookError
+from kmeans_xl.files import check_destination, deliver, delivery, read_table
+from kmeans_xl.options import Reading
+from tests.files.books import ROWS, by_xlsxwriter, edited, from_parts, guest, parts, saved
+
+BOOK = by_xlsxwriter()
+CSV = "\n".join(",".join(map(str, row)) for row in ROWS).encode()
+MACROS = edited(
+    BOOK, "[Content_Types].xml", rb"application/[^\"]*sheet.main", b"application/vnd.ms-excel.sheet.macroEnabled.main"
+)
+SIGNATURE = (
+    b'<Relationship Id="s" Target="_xmlsignatures/origin.sigs" '
+    b'Type="http://schemas.openxmlformats.org/package/2006/relationships/digital-signature/origin"/>'
+)
+CLOSED = {
+    "locked structure": edited(
+        BOOK, "xl/workbook.xml", b"<bookViews>", b'<workbookProtection lockStructure="1"/><bookViews>'
+    ),
+    "digital signature": edited(BOOK, "_rels/.rels", b"(?=</Relationships>)", SIGNATURE),
+    "Strict": from_parts(
+        {
+            name: data.replace(
+                b"schemas.openxmlformats.org/spreadsheetml/2006", b"purl.oclc.org/ooxml/spreadsheetml"
+            ).replace(b"schemas.openxmlformats.org/officeDocument/2006", b"purl.oclc.org/ooxml/officeDocument")
+            for name, data in parts(BOOK).items()
+        }
+    ),
+}
+
+
+def run(path, **where):
+    return deliver(read_table(path, Reading()), guest, "Report", **where)
+
+
+def sheets(path):
+    return openpyxl.load_workbook(path).sheetnames
+
+
+def test_file_and_sheet_names_count_up(tmp_path, check_workbook):
+    path = saved(tmp_path, BOOK, "Sales.XLSX")
+    first, second = run(path), run(path)
+    assert (first.path.name, second.path.name) == ("Sales-clusters.xlsx", "Sales-clusters-2.xlsx")
+    assert path.read_bytes() == BOOK
+    assert run(first.path, in_place=True) == (first.path, "Report (1)", ())
+    assert sheets(first.path) == ["Data", "Report", "Report (1)"]
+    check_workbook(first.path, path)
+
+
+def test_a_csv_becomes_its_data_and_the_report(tmp_path, check_workbook):
+    result = run(saved(tmp_path, CSV, "a [2024].csv"))
+    book = openpyxl.load_workbook(result.path)
+    assert [list(row) for row in book.worksheets[0].values] == ROWS
+    assert (len(book.sheetnames), book.active.title) == (2, "Report")
+    check_workbook(result.path)
+
+
+def test_a_csv_too_long_for_a_sheet_gives_the_report_alone(tmp_path, monkeypatch):
+    monkeypatch.setattr(delivery, "SHEET_ROWS", 5)
+    result = run(saved(tmp_path, CSV, "a.csv"))
+    assert sheets(result.path) == ["Report"]
+    assert "more rows than" in result.notes[0]
+
+
+def test_the_extension_follows_the_content(tmp_path):
+    assert run(saved(tmp_path, MACROS, "a.xlsm")).path.name == "a-clusters.xlsm"
+    assert run(saved(tmp_path, BOOK, "b.xls")).path.name == "b-clusters.xlsx"
+    with pytest.raises(InputError, match=r"Name it out\.xlsm"):
+        check_destination(tmp_path / "a.xlsm", tmp_path / "out.xlsx", False)
+    with pytest.raises(InputError, match=r"Name it out\.xlsx"):
+        check_destination(None, tmp_path / "out.csv", False)
+
+
+def test_a_named_output_is_replaced_and_a_folder_is_filled(tmp_path):
+    path, output = saved(tmp_path, BOOK), saved(tmp_path, b"old", "out.xlsx")
+    assert sheets(run(path, output=output).path) == ["Data", "Report"]
+    (tmp_path / "reports").mkdir()
+    assert run(path, output=tmp_path / "reports").path == tmp_path / "reports/book-clusters.xlsx"
+
+
+def test_with_no_source_the_sheet_stands_alone(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert sheets(deliver(None, guest, "Report", suffix="lesson").path) == ["Report"]
+    assert (tmp_path / "lesson.xlsx").exists()
+
+
+def test_the_longest_file_name(tmp_path):
+    assert run(saved(tmp_path, BOOK, "é" * 125 + ".xlsx")).path.name == "é" * 100 + "-clusters.xlsx"
+
+
+@pytest.mark.parametrize("reason", CLOSED)
+@pytest.mark.parametrize("how", ["copy", "in place", "output is the input"])
+def test_a_workbook_that_takes_no_sheet_is_left_alone(tmp_path, reason, how):
+    path = saved(tmp_path, CLOSED[reason])
+    result = run(path, in_place=how == "in place", output=path if how == "output is the input" else None)
+    assert reason in result.notes[0]
+    assert sheets(result.path) == ["Report"]
+    assert path.read_bytes() == CLOSED[reason]
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.xlsx"])
+def test_a_text_file_is_never_overwritten(tmp_path, name):
+    path = saved(tmp_path, CSV, name)
+    for output, in_place in ((None, True), (path, False)):
+        with pytest.raises(InputError, match="can take a new sheet"):
+            check_destination(path, output, in_place)
+    with pytest.raises(InputError, match="not both"):
+        check_destination(path, tmp_path / "b.xlsx", True)
+
+
+@pytest.mark.parametrize(("mark", "program"), [("~$book.xlsx", "Excel"), (".~lock.book.xlsx#", "LibreOffice")])
+def test_an_open_workbook_is_read_but_not_replaced(tmp_path, mark, program):
+    path = saved(tmp_path, BOOK)
+
+    def opened_meanwhile(name):
+        saved(tmp_path, b"", mark)
+        return guest(name)
+
+    with pytest.raises(WorkbookError, match=f"open in {program}"):
+        deliver(read_table(path, Reading()), opened_meanwhile, "Report", in_place=True)
+    with pytest.raises(WorkbookError, match=f"open in {program}"):
+        check_destination(path, None, True)
+    assert sheets(run(path).path) == ["Data", "Report"]
+    assert path.read_bytes() == BOOK
+
+
+def test_a_file_that_changed_meanwhile_keeps_its_change(tmp_path):
+    source = read_table(path := saved(tmp_path, BOOK), Reading())
+    path.write_bytes(newer := by_xlsxwriter(name="Newer"))
+    with pytest.raises(WorkbookError, match="changed while"):
+        deliver(source, guest, "Report", in_place=True)
+    copy = deliver(source, guest, "Report")
+    assert sheets(copy.path) == ["Data", "Report"]
+    assert "changed during the run" in copy.notes[0]
+    assert path.read_bytes() == newer
+
+
+def test_runs_side_by_side_each_get_their_own_file(tmp_path):
+    with ThreadPoolExecutor(4) as pool:
+        results = list(pool.map(run, [saved(tmp_path, BOOK)] * 4))
+    assert len({result.path for result in results}) == 4
+    assert len(list(tmp_path.iterdir())) == 5
