@@ -19,8 +19,8 @@ from kmeans_xl.table import Dataset
 
 MOST_ROWS = SHEET_ROWS - 1
 _HEADER_PIXELS = 32
-_WIDEST_LABEL = 220
-_WIDEST_NOTE = 330
+_WIDEST_LABEL = 200
+_WIDEST_NOTE = 250
 _WHOLE_NUMBERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,10})\0)++")  # longer ones show as 1.2E+11
 _NOTE = Style(colour=palette.MUTED, size=9, align="left", indent=1, shrink=True)
 

@@ -13,6 +13,7 @@ from kmeans_xl.report.formats import NumberFormat, fixed, scientific
 HALF_WIDTH = 550
 HEIGHT = 380
 SMALL_HEIGHT = 280
+_MILLIONS = NumberFormat('#,##0,," M";-#,##0,," M";0', "")
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Scale:
         first_digit = math.floor(math.log10(max(abs(self.low), abs(self.high))))
         if first_digit >= 10 or first_digit < -4:
             return scientific(max(first_digit - last_digit, 1))
-        return fixed(max(-last_digit, 0))
+        return _MILLIONS if last_digit >= 6 else fixed(max(-last_digit, 0))
 
 
 def round_step(least: float) -> float:

@@ -13,8 +13,7 @@ from kmeans_xl.report.formats import NumberFormat, suited
 from kmeans_xl.report.styles import Style
 
 LONGEST_NAME = 100
-_INDENT_PIXELS = 9
-_HEADING_LINES = 3
+INDENT_PIXELS = 9
 _WIDEST_FOR_A_HEADING = 240
 _NARROWEST_PROSE = 260
 
@@ -26,7 +25,7 @@ class Cell(NamedTuple):
     def width(self) -> int:
         value = self.value.result if isinstance(self.value, Formula) else self.value
         shown = self.style.number.show(value) if isinstance(value, int | float) else str(value or "")
-        return text.width(shown, bold=self.style.bold) + self.style.indent * _INDENT_PIXELS
+        return text.width(shown, bold=self.style.bold) + self.style.indent * INDENT_PIXELS
 
 
 @dataclass(frozen=True)
@@ -35,12 +34,12 @@ class Column:
     cells: Sequence[Cell]
     is_prose: bool = False  # the last column of a table may take all the room left, and wrap
 
-    def width(self) -> int:
-        """The fewest pixels in which nothing is clipped and the heading takes few lines."""
+    def width(self, heading_lines: int = 3) -> int:
+        """The fewest pixels in which nothing is clipped and, within reason, the heading takes so many lines."""
         widest = max((cell.width() for cell in self.cells), default=0)
         if self.is_prose:
             widest = min(widest, _NARROWEST_PROSE)
-        return max(widest, heading_width(str(self.heading.value)))
+        return max(widest, _heading_width(str(self.heading.value), heading_lines) + INDENT_PIXELS)
 
     def plus(self, value: Value, **changes: Any) -> Self:
         """With one more row, such as a total, in the style of the others apart from `changes`."""
@@ -55,10 +54,10 @@ class Column:
         return replace(self, heading=Cell(f"Cluster {j + 1}", styles.chip(j).but(align="right")))
 
 
-def heading_width(heading: str) -> int:
-    longest_word = max(text.width(word, bold=True) for word in heading.split(" "))
+def _heading_width(heading: str, lines: int) -> int:
+    longest_word = max(text.width(word, bold=True) for word in text.words(heading))
     for pixels in range(longest_word, _WIDEST_FOR_A_HEADING, 8):
-        if text.count_lines(heading, pixels, bold=True) <= _HEADING_LINES:
+        if text.count_lines(heading, pixels, bold=True) <= lines:
             return pixels
     return _WIDEST_FOR_A_HEADING
 

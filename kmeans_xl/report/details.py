@@ -64,7 +64,7 @@ def write_differences(page: Page, analysis: Analysis) -> None:
 
 def write_clusters(page: Page, analysis: Analysis) -> None:
     page.part("Each cluster")
-    how = f"How large and how tight each cluster is. Distances are from its rows to its centroid."
+    how = "How large and how tight each cluster is. Distances are from its rows to its centroid."
     table = introduce(page, "Size and spread", how, analysis.tables["clusters"])
     distance = suited(table[["mean_distance", "max_distance"]])
     listed = [
@@ -82,9 +82,9 @@ def write_clusters(page: Page, analysis: Analysis) -> None:
     _central_rows(page, analysis)
     _members(page, analysis)
     if analysis.k > 1:
-        how = f"Clusters with a small distance are alike."
+        how = "Clusters with a small distance are alike."
         _distances(page, "Distances between the centroids", how, analysis.tables["centroid_distances"])
-        how = f"The same for the central rows."
+        how = "The same for the central rows."
         _distances(page, "Distances between the central rows", how, analysis.tables["central_distances"])
         _merges(page, analysis)
 
@@ -185,7 +185,7 @@ def _distances(page: Page, title: str, how_to_read: str, distances: pd.DataFrame
 
 
 def _merges(page: Page, analysis: Analysis) -> None:
-    how = "For fewer clusters, Ward's method would join them in this order. A jump in the added sum of squares is a place to stop."
+    how = "For fewer clusters, Ward's method would join them in this order. Stop before a jump in what is added."
     table = introduce(page, "Order of merging", how, analysis.tables["merges"])
     page.table(
         [

@@ -81,14 +81,12 @@ def _looks(series: Series) -> dict[str, Any]:
         "line": {"color": series.colour, "width": 1.75} if series.line else {"none": True},
     }
     if series.tags:
+        tag_looks = {"font": font(9, palette.WHITE, bold=True), "fill": {"color": palette.INK}}
         looks["data_labels"] = {
             "value": True,
             "position": series.tag_position,
-            "custom": [{"value": tag} for tag in series.tags],
-            "font": font(9, palette.INK, bold=True),
-            "fill": {"color": palette.WHITE},
-            "border": {"color": palette.INK},
-        }
+            "custom": [{"value": f"\xa0{tag}\xa0"} | tag_looks for tag in series.tags],
+        } | tag_looks
     return looks
 
 

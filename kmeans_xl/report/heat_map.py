@@ -7,12 +7,11 @@ import numpy as np
 from kmeans_xl.analysis import Analysis
 from kmeans_xl.report import palette, styles, text
 from kmeans_xl.report.formats import NumberFormat, suited
-from kmeans_xl.report.page import Page, even_columns
+from kmeans_xl.report.page import Page
 from kmeans_xl.report.styles import Style
 
 BINS = 20
-_CELL_PIXELS = 28
-_ROOM_TO_THE_LEFT = 640
+WIDTHS = [26] * BINS  # the page ends in these columns
 _CELLS_PER_LABEL = 4
 _KM_PER_DEGREE = 111.2
 _COUNT = Style(NumberFormat('[>=10000]0,"k";[=0]"";0', "d"), size=8, align="center", shrink=True)
@@ -21,11 +20,6 @@ _LABEL = Style(colour=palette.MUTED, size=9, shrink=True)
 
 def has_heat_map(analysis: Analysis) -> bool:
     return analysis.projection.kind in ("map", "columns")
-
-
-def page_widths(column_pixels: int) -> list[int]:
-    """Ordinary columns, then the narrow ones of the heat map."""
-    return even_columns(column_pixels, _ROOM_TO_THE_LEFT) + [_CELL_PIXELS] * BINS
 
 
 def write_heat_map(page: Page, analysis: Analysis, top: int) -> int:
@@ -46,7 +40,7 @@ def write_heat_map(page: Page, analysis: Analysis, top: int) -> int:
     sheet.worksheet.conditional_format(top + 1, left, bottom, left + BINS - 1, _colour_scale(int(counts.max())))
 
     middles = low[1] + size[1] * (np.arange(BINS)[::-1] + 0.5)
-    style = _LABEL.but(number=suited(middles), align="right", indent=1)
+    style = _LABEL.but(number=suited(middles), align="right")
     for row, value in enumerate(middles.tolist(), top + 1):
         sheet.put(row, left - 1, value, style)
     middles = low[0] + size[0] * (np.arange(0, BINS, _CELLS_PER_LABEL) + _CELLS_PER_LABEL / 2)
@@ -68,8 +62,8 @@ def _colour_scale(most: int) -> dict[str, object]:
 def _caption(analysis: Analysis, width: float, height: float) -> str:
     view = analysis.projection
     if view.aspect:
-        sides = [width * view.aspect * _KM_PER_DEGREE, height * _KM_PER_DEGREE]
-        wide, high = map(suited(sides, digits=2).show, sides)
+        sides = (width * view.aspect * _KM_PER_DEGREE, height * _KM_PER_DEGREE)
+        wide, high = (suited(km, digits=2).show(km) for km in sides)
         return f"North is up. A cell is {wide} km from west to east and {high} km from south to north."
     across, upward = (text.one_line(title, 40) for title in view.titles)
     return f"Across: {across}. Upward: {upward}."

@@ -8,7 +8,7 @@ from kmeans_xl.report import centroids, columns, styles
 from kmeans_xl.report.answer import write_sentences
 from kmeans_xl.report.assignments import cut_warnings, write_assignments
 from kmeans_xl.report.formats import PERCENT, WHOLE
-from kmeans_xl.report.page import Page, even_columns
+from kmeans_xl.report.page import Page, filled
 from kmeans_xl.report.section import introduce
 from kmeans_xl.report.sheet import Sheet
 
@@ -18,7 +18,7 @@ def render_assignment(assignment: Assignment, sheet_name: str) -> bytes:
     sheet, model, labels = Sheet(sheet_name), assignment.model, assignment.labels
     measures = {"Distance (km)" if model.space.geo else "Distance": (assignment.distances, None)}
     margin = write_assignments(sheet, assignment.dataset, labels, measures, assignment.row_notes)
-    page = Page(sheet, margin, even_columns(0))
+    page = Page(sheet, margin, filled([]))
     page.headline(assignment.headline)
     page.paragraph("Each row joined its nearest centroid. The centroids did not move.")
     if source := assignment.dataset.table.source:

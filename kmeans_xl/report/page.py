@@ -6,19 +6,22 @@ takes as many of them as it needs. A table that is too wide goes on in further p
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import pairwise
 from typing import NamedTuple
 
 from kmeans_xl.report import palette, styles, text
 from kmeans_xl.report.charts import Chart
-from kmeans_xl.report.columns import Cell, Column
+from kmeans_xl.report.columns import INDENT_PIXELS, Cell, Column
 from kmeans_xl.report.sheet import ROW_PIXELS, Sheet
 from kmeans_xl.report.styles import Style
 from kmeans_xl.table.address import column_letters
 
-WIDTH = 1120
-NARROWEST_COLUMN = 80
+WIDTH = 1110
+NARROWEST_COLUMN = 86
 _MARGIN = 24
+_CHARTS_BESIDE = 400  # pixels from the left, for a chart beside a narrow table
 _LONGEST_PARAGRAPH = 1500
 
 
@@ -43,10 +46,9 @@ class Spot(NamedTuple):
     x: int  # pixels from the left of the page
 
 
-def even_columns(pixels: int, total: int = WIDTH) -> list[int]:
-    """Equal columns, at least this wide, that fill `total`."""
-    count = max(total // max(pixels, NARROWEST_COLUMN), 1)
-    return [total // count] * count
+def filled(widths: Sequence[int], pixels: int = NARROWEST_COLUMN, total: int = WIDTH) -> list[int]:
+    """These columns, then more of so many pixels until they reach `total`."""
+    return [*widths, *[pixels] * math.ceil((total - sum(widths)) / pixels)]
 
 
 class Page:
@@ -54,7 +56,6 @@ class Page:
         self.sheet = sheet
         self.left = margin_column + 1
         self.widths = list(widths)
-        self.width = sum(widths)
         self.row = 0
         self.spots: list[Spot] = []
         self.parts: list[tuple[str, int]] = []
@@ -66,6 +67,13 @@ class Page:
         sheet.worksheet.set_margins(0.4, 0.4, 0.5, 0.6)
         sheet.worksheet.fit_to_pages(1, 0)
         sheet.worksheet.set_footer("&C&P / &N")
+
+    @contextmanager
+    def narrowed(self, columns: int) -> Iterator[None]:
+        """Keep the last few columns free for a while."""
+        widths, self.widths = self.widths, self.widths[:-columns]
+        yield
+        self.widths = widths
 
     def headline(self, line: str) -> None:
         self.sheet.put(self.row, self.left, line, styles.HEADLINE)
@@ -88,7 +96,7 @@ class Page:
 
     def paragraph(self, words: str, style: Style = styles.PLAIN) -> None:
         words = text.one_line(words, _LONGEST_PARAGRAPH)
-        lines = text.count_lines(words, round(self.width * 0.97), bold=style.bold)
+        lines = text.count_lines(words, round(sum(self.widths) * 0.98), bold=style.bold)
         if lines == 1 and not style.fill:
             self.sheet.put(self.row, self.left, words, style)
         else:
@@ -109,7 +117,9 @@ class Page:
             edges = self._edges([needs[i] for i in panel])
             placed += self._panel([columns[i] for i in panel], edges)[bool(placed) :]
         if chart and self.fits(columns, chart.width + _MARGIN) and not columns[-1].is_prose:
-            self.row = max(self.row, self.draw(chart, top, self.width - chart.width))
+            self.row = max(
+                self.row, self.draw(chart, top, max(sum(self.widths[: edges[-1]]) + _MARGIN, _CHARTS_BESIDE))
+            )
         elif chart:
             self.charts(chart)
         return placed
@@ -149,7 +159,7 @@ class Page:
     def _panel(self, columns: Sequence[Column], edges: list[int]) -> list[Placed]:
         if columns[-1].is_prose:
             edges[-1] = max(edges[-1], len(self.widths))
-        rooms = [sum(self.widths[a:b]) or NARROWEST_COLUMN for a, b in zip(edges, edges[1:], strict=False)]
+        rooms = [sum(self.widths[a:b]) or NARROWEST_COLUMN for a, b in pairwise(edges)]
         heading_row, headings = self.row, [column.heading for column in columns]
         self._line(headings, edges, max(map(_lines, headings, rooms)))
         top = self.row
@@ -172,4 +182,4 @@ class Page:
 
 
 def _lines(cell: Cell, pixels: int) -> int:
-    return text.count_lines(str(cell.value), pixels - 9 * cell.style.indent, bold=cell.style.bold)
+    return text.count_lines(str(cell.value), pixels - INDENT_PIXELS * cell.style.indent, bold=cell.style.bold)

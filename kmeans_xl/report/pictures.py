@@ -10,13 +10,13 @@ from kmeans_xl.analysis import Analysis
 from kmeans_xl.report import palette, text
 from kmeans_xl.report.charts import HALF_WIDTH, SMALL_HEIGHT, Axis, Chart, Scale, Series
 
-MOST_POINTS = 3_000
-MOST_PROFILE_COLUMNS = 12
-MAP_HEIGHT = 460
+_MOST_POINTS = 3_000
+_MAP_HEIGHT = 460
 _FEWEST_POINTS_OF_A_CLUSTER = 20
 _MOST_IN_LEGEND = 10
+_MOST_PROFILE_COLUMNS = 12
 _MOST_TRACK_STEPS = 30
-_MAP_ROOM = (76, 40, HALF_WIDTH - 100, MAP_HEIGHT - 130)  # left, top, width, height
+_MAP_ROOM = (76, 40, HALF_WIDTH - 100, _MAP_HEIGHT - 130)  # left, top, width, height
 _SHAPES = ("circle", "square", "triangle")  # change after the colours that every eye tells apart
 
 Floats = NDArray[np.float64]
@@ -25,12 +25,12 @@ Floats = NDArray[np.float64]
 def drawn_rows(analysis: Analysis) -> NDArray[np.intp]:
     """The used rows that the scatter shows: no far ones, and of many a sample that misses no cluster."""
     near = np.flatnonzero(~analysis.far)
-    if len(near) <= MOST_POINTS:
+    if len(near) <= _MOST_POINTS:
         return near
     rng = np.random.default_rng(0)
     shuffled = rng.permutation(near)
     labels = analysis.fit.labels[shuffled]
-    drawn = np.arange(len(near)) < MOST_POINTS
+    drawn = np.arange(len(near)) < _MOST_POINTS
     for j in range(min(analysis.k, palette.DISTINCT_COLOURS)):
         drawn[np.flatnonzero(labels == j)[:_FEWEST_POINTS_OF_A_CLUSTER]] = True
     return np.sort(shuffled[drawn])
@@ -65,26 +65,25 @@ def tracks(analysis: Analysis) -> Chart:
 
 
 def profile(analysis: Analysis) -> Chart:
-    table = analysis.tables["profile"].iloc[: palette.DISTINCT_COLOURS]
+    table = analysis.tables["profile"]
     values = np.nan_to_num(table.to_numpy(np.float64))
-    strength = analysis.tables["clusters"]["weight"].to_numpy()[: len(values)] @ values**2
-    shown = np.sort(np.argsort(-strength, kind="stable")[:MOST_PROFILE_COLUMNS])
+    strength = analysis.tables["clusters"]["weight"].to_numpy() @ values**2
+    shown = np.sort(np.argsort(-strength, kind="stable")[:_MOST_PROFILE_COLUMNS])
+    values = values[: _MOST_IN_LEGEND if len(shown) > 1 else palette.DISTINCT_COLOURS, shown]
+    cuts = [f"clusters 1 to {len(values)}"] if len(values) < analysis.k else []
+    cuts += [f"{len(shown)} most telling columns"] if len(shown) < table.shape[1] else []
+    title = f"Cluster profiles: {', '.join(cuts)}" if cuts else "Cluster profiles"
+    y = Axis("Standard deviations from the mean", Scale.around([-0.5, 0.5, *values.ravel()]))
+    if len(shown) == 1:
+        return Chart("column", title, Axis("Cluster"), y, [_bars("Profile", values[:, 0].tolist())])
     names = [text.one_line(str(name), 40 if len(shown) <= 3 else 22) for name in table.columns[shown]]
-    series = [
-        _of_cluster(analysis, j, names, row, marker=6, line=True) for j, row in enumerate(values[:, shown].tolist())
-    ]
-    title = "Cluster profiles"
-    if len(shown) < table.shape[1]:
-        title += f": the {len(shown)} most telling of {table.shape[1]:,}"
-    y = Axis("Standard deviations from the mean", Scale.around([-0.5, 0.5, *values[:, shown].ravel()]))
-    return Chart("line", title, Axis(""), y, series)
+    lines = [_of_cluster(analysis, j, names, row, marker=6, line=True) for j, row in enumerate(values.tolist())]
+    return Chart("line", title, Axis(""), y, [replace(line, in_legend=True) for line in lines])
 
 
 def silhouettes(analysis: Analysis) -> Chart:
     values = analysis.tables["clusters"]["silhouette"].iloc[: palette.DISTINCT_COLOURS].tolist()
-    colours = [palette.cluster_colour(j) for j in range(len(values))]
-    numbers = [str(j + 1) for j in range(len(values))]
-    bars = Series("Silhouette", numbers, values, palette.ACCENT, bar_colours=colours)
+    bars = _bars("Silhouette", values)
     y = Axis("Mean silhouette", Scale.around([0, 1, *values]))
     return Chart("column", "Silhouette of each cluster", Axis("Cluster"), y, [bars], height=SMALL_HEIGHT)
 
@@ -101,6 +100,12 @@ def curve(title: str, axes: tuple[str, str], x: Floats, y: Floats, marked: int |
     across = Scale(0, x.max() + 1, 1) if x.max() <= 15 else Scale.around([0, x.max()], least_step=1)
     upward = Scale.around([*y, 0] if marked else y)
     return Chart("scatter", title, Axis(axes[0], across), Axis(axes[1], upward), series, height=SMALL_HEIGHT)
+
+
+def _bars(name: str, values: list[float]) -> Series:
+    """One bar for each cluster, in its colour."""
+    colours = [palette.cluster_colour(j) for j in range(len(values))]
+    return Series(name, [str(j + 1) for j in range(len(values))], values, palette.ACCENT, bar_colours=colours)
 
 
 def _of_cluster(
@@ -128,7 +133,7 @@ def _plane(analysis: Analysis, title: str, points: Floats, series: Sequence[Seri
     if view.aspect:
         across, upward, plot = _true_proportions(points, view.aspect)
         return Chart(
-            "scatter", title, Axis(x_title, across), Axis(y_title, upward), series, height=MAP_HEIGHT, plot=plot
+            "scatter", title, Axis(x_title, across), Axis(y_title, upward), series, height=_MAP_HEIGHT, plot=plot
         )
     upward = Scale.around([0, analysis.k + 1], 1) if view.kind == "strip" else Scale.around(points[:, 1])
     return Chart("scatter", title, Axis(x_title, Scale.around(points[:, 0])), Axis(y_title, upward), series)

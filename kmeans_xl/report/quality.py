@@ -3,7 +3,7 @@
 import numpy as np
 
 from kmeans_xl.analysis import Analysis
-from kmeans_xl.report import centroids, columns, palette, pictures, styles
+from kmeans_xl.report import centroids, columns, palette, pictures
 from kmeans_xl.report.answer import write_sentences
 from kmeans_xl.report.formats import FINE_PERCENT, SCORE, WHOLE, suited
 from kmeans_xl.report.page import Page
@@ -34,7 +34,7 @@ def write_choice(page: Page, analysis: Analysis) -> None:
     page.part("How many clusters?")
     how = (
         "Look for the k after which the sum of squares stops falling fast, and for peaks in the other three. "
-        f"The k in use is bold."
+        "The k in use is bold."
     )
     table = introduce(page, "Inertia and silhouette by k", how, analysis.tables["k_range"])
     listed = [
@@ -73,7 +73,7 @@ def _silhouettes(page: Page, analysis: Analysis) -> None:
         "Near 1, a cluster's rows lie well apart from other clusters; near 0, on a border; below 0, nearer to another."
     )
     table = introduce(page, "Silhouette of each cluster", how, analysis.tables["clusters"][["silhouette"]])
-    stub, scores = columns.clusters(table.index), columns.numbers("Mean silhouette", table["silhouette"], SCORE)
+    stub, scores = columns.clusters(table.index), columns.numbers("Silhouette", table["silhouette"], SCORE)
     for name, mean in (("rows", analysis.silhouette_over_rows), ("clusters", analysis.silhouette_over_clusters)):
         stub = stub.plus(f"Mean over {name}", colour=palette.INK, fill=None, align="left")
         scores = scores.plus(mean, bold=True)
@@ -83,7 +83,7 @@ def _silhouettes(page: Page, analysis: Analysis) -> None:
 def _stability(page: Page, analysis: Analysis) -> None:
     how = "How well each cluster comes back when the rows are drawn again at random: 1 is always."
     table = introduce(page, "Stability", how, analysis.tables["stability"])
-    words = columns.prose("In words", analysis.stability.words[: len(table)])
+    words = columns.names("In words", analysis.stability.words[: len(table)])
     page.table([columns.clusters(table.index), columns.numbers("Jaccard", table["jaccard"], SCORE), words])
 
 
@@ -105,9 +105,9 @@ def _repetitions(page: Page, analysis: Analysis) -> None:
 
 def _iterations(page: Page, analysis: Analysis) -> None:
     steps, name = analysis.tables["iterations"], analysis.criterion_name
-    how = f"The best run, step by step, until no row moves."
+    how = "The best run, step by step, until no row moves."
     if not analysis.fit.converged:
-        how = f"The best run, step by step. It was stopped before it converged."
+        how = "The best run, step by step. It was stopped before it converged."
     table = introduce(page, "Iterations", how, steps, _MOST_RUNS)
     values = steps["criterion"].to_numpy(np.float64)
     page.table(

@@ -1,19 +1,16 @@
 """The Cluster Analysis sheet, from top to bottom."""
 
-import numpy as np
-
 from kmeans_xl.analysis import Analysis
-from kmeans_xl.report import answer, centroids, details, heat_map, quality, styles, try_row
+from kmeans_xl.report import answer, details, heat_map, quality, styles, try_row
 from kmeans_xl.report.assignments import write_assignments
 from kmeans_xl.report.classic import write_classic
 from kmeans_xl.report.drawing import draw_charts
 from kmeans_xl.report.formats import SCORE
-from kmeans_xl.report.page import Page, even_columns
+from kmeans_xl.report.overview import Overview
+from kmeans_xl.report.page import Page
 from kmeans_xl.report.settings import write_settings
 from kmeans_xl.report.sheet import Sheet
 from kmeans_xl.report.stored import write_model
-
-_WIDEST_COLUMN = 140
 
 
 def render_report(analysis: Analysis, sheet_name: str) -> bytes:
@@ -22,7 +19,8 @@ def render_report(analysis: Analysis, sheet_name: str) -> bytes:
     if analysis.options.classic:
         write_classic(sheet, analysis)
     else:
-        _write_page(Page(sheet, _write_rows(sheet, analysis), _widths(analysis)), analysis)
+        overview = Overview.of(analysis)
+        _write_page(Page(sheet, _write_rows(sheet, analysis), overview.widths), analysis, overview)
     return sheet.to_bytes()
 
 
@@ -34,26 +32,27 @@ def _write_rows(sheet: Sheet, analysis: Analysis) -> int:
     return write_assignments(sheet, analysis.dataset, analysis.labels, measures, rows["note"])
 
 
-def _widths(analysis: Analysis) -> list[int]:
-    """Columns as wide as most of the user's columns need."""
-    some = centroids.user_columns(analysis.centroids.iloc[:30, :30], centroids.coordinates(analysis.model))
-    pixels = min(int(np.quantile([column.width() for column in some], 0.75, method="higher")), _WIDEST_COLUMN)
-    return heat_map.page_widths(pixels) if heat_map.has_heat_map(analysis) else even_columns(pixels)
-
-
-def _write_page(page: Page, analysis: Analysis) -> None:
-    has_all_centroids = answer.write_answer(page, analysis)
-    contents_row = page.row + 1
-    page.row += 3
+def _write_notes_and_form(page: Page, analysis: Analysis) -> try_row.Form | None:
     if analysis.notes:
         page.title("Notes")
         answer.write_sentences(page, analysis.notes)
-    if not has_all_centroids:
-        details.write_centroids(page, analysis)
     details.write_far_rows(page, analysis)
-    form = try_row.write_form(page, analysis)
+    return try_row.write_form(page, analysis)
+
+
+def _write_page(page: Page, analysis: Analysis, overview: Overview) -> None:
+    answer.write_answer(page, analysis, overview)
+    contents_row = page.row + 1
+    page.row += 3
+    if not overview.is_whole:
+        details.write_centroids(page, analysis)
     if analysis.projection.kind == "columns":
-        page.row = heat_map.write_heat_map(page, analysis, page.row + 1)
+        bottom = heat_map.write_heat_map(page, analysis, page.row + 1)
+        with page.narrowed(heat_map.BINS + 1):
+            form = _write_notes_and_form(page, analysis)
+        page.row = max(page.row, bottom)
+    else:
+        form = _write_notes_and_form(page, analysis)
 
     quality.write_quality(page, analysis)
     quality.write_choice(page, analysis)

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from kmeans_xl.analysis import Model, model_from_text, model_to_text
 from kmeans_xl.errors import InputError
@@ -33,7 +34,7 @@ def stored_model(rows: Iterable[Sequence[object]]) -> Model:
     pieces: dict[int, str] = {}
     count = 0
     for row in rows:
-        for label, piece in zip(row, row[1:], strict=False):
+        for label, piece in pairwise(row):
             if isinstance(label, str) and isinstance(piece, str) and (found := _LABEL.fullmatch(label)):
                 pieces[int(found[1])], count = piece, int(found[2])
     if not pieces:

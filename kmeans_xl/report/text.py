@@ -5,7 +5,7 @@ import re
 import unicodedata
 
 CELL_LENGTH = 32_767
-PADDING = 12  # pixels of a cell that its text does not get, with slack for other fonts
+PADDING = 10  # pixels of a cell that its text does not get, with slack for other fonts
 
 # Excel reads _x0041_ as "A", and that is also how it spells the characters that XML cannot hold.
 _SPELLED = re.compile(r"_(?=x[0-9A-Fa-f]{4})|[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -56,17 +56,22 @@ def width(text: str, *, bold: bool = False, size: int = 11) -> int:
     return round(sum(map(_character_width, text)) * size / 11 * (1.05 if bold else 1)) + PADDING
 
 
+def words(text: str) -> list[str]:
+    """The pieces between which a cell may break the line."""
+    return re.split(r"(?<= )|(?<=[^\W\d]-)(?=[^\W\d])", text)
+
+
 def count_lines(text: str, pixels: int, *, bold: bool = False) -> int:
     """How many lines the text takes when a cell this wide wraps it."""
     room = pixels - PADDING
     lines = 0
     for paragraph in text.split("\n"):
         lines, used = lines + 1, 0
-        for word in paragraph.split(" "):
-            needed = width(word, bold=bold) - PADDING
+        for word in words(paragraph):
+            needed = width(word.rstrip(), bold=bold) - PADDING
             if used and used + needed > room:
                 lines, used = lines + 1, 0
             breaks = max(needed - 1, 0) // room  # a word wider than the cell is broken
             lines += breaks
-            used += needed - breaks * room + _character_width(" ")
+            used += needed - breaks * room + _character_width(" ") * word.endswith(" ")
     return lines

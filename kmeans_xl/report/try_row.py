@@ -38,7 +38,7 @@ def write_form(page: Page, analysis: Analysis) -> Form | None:
     page.title(_TITLE, "Type over the yellow cells to see the nearest cluster. This needs no add-in.")
     if limited:
         page.paragraph("The size limits play no part here.", styles.MUTED)
-    example = analysis.tables["central_rows"].iloc[0, 2:].to_numpy(np.float64)
+    example = _example(analysis)
     style = styles.chip(0).but(fill=palette.FAINT, colour=palette.INK, number=WHOLE)
     answer, *inputs = page.table(
         [
@@ -72,6 +72,12 @@ def write_workings(page: Page, model: Model, form: Form) -> None:
     nearest = 1 + int(np.argmin([formula.result for formula in distances]))
     answer = Formula(f'IF({is_complete},MATCH(MIN({found}),{found},0),"?")', nearest)
     page.sheet.rewrite(form.answer.top, form.answer.column, answer)
+
+
+def _example(analysis: Analysis) -> Floats:
+    """The central row of the first cluster, with no more digits than someone would type."""
+    rows = analysis.tables["central_rows"].iloc[:, 2:].to_numpy(np.float64)
+    return np.array([float(suited(values, digits=6).show(values[0]).replace(",", "")) for values in rows.T])
 
 
 def _obstacle(model: Model) -> str:
