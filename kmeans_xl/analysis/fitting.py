@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from kmeans_xl import core
-from kmeans_xl.analysis.numbering import number_in_users_units
 from kmeans_xl.analysis.preparing import prepare
 from kmeans_xl.analysis.record import Analysis
-from kmeans_xl.analysis.sphere import settle_on_surface
+from kmeans_xl.analysis.settling import settle
 from kmeans_xl.core.types import Floats, Plan, SingularError
 from kmeans_xl.errors import InputError
 from kmeans_xl.options import Options
@@ -34,10 +33,7 @@ def run(table: Table, options: Options, progress: Progress = silent) -> Analysis
             survey, fit = choose(matrix, dataset.weights, ks, plan, progress, categorical=bool(space.codings))
     except SingularError as error:
         raise InputError(_why_singular(error.columns, dataset, options.criterion)) from None
-    if space.geo:
-        fit = settle_on_surface(matrix, dataset.weights, fit, plan)
-    if (space.geo or space.codings) and isinstance(plan.init, str) and plan.init != "first":
-        fit = number_in_users_units(fit, dataset.weights, space)
+    fit = settle(matrix, dataset.weights, fit, plan, space)
     return Analysis(options, dataset, space, matrix, plan, fit, survey and survey.with_fit(fit), notes)
 
 

@@ -75,7 +75,7 @@ class Groups:
 
     @property
     def shares(self) -> Floats:
-        return self.totals / self.totals.sum()
+        return self.totals / float(self.totals.sum())
 
     def sums(self, values: Floats) -> Floats:
         """(k,) weighted sums of one value per weighted row."""

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from kmeans_xl.table.scaling import Distribution, Floats
 
 _REMOTE = 3  # times the upper quartile of the distances from the middle
+_FEW_ROWS = 8
 _GROUP_SHARE = 0.02
 _WITNESSES = 1_000  # company is counted among at most this many rows, each standing for its share
 _BLOCK = 2_000
@@ -23,8 +24,10 @@ def far_rows(values: Floats, counts: Floats | None, *, same_units: bool = False)
         return far
     points = _from_middle(values, counts, same_units)
     distances = np.sqrt(np.square(points).sum(axis=1))
-    fence = _REMOTE * _usual(distances, counts)
     weights = np.ones(len(values)) if counts is None else counts
+    total = float(np.sort(weights).sum())
+    # The quartile of a few rows is often small by chance, so a small table gets a wider fence.
+    fence = _REMOTE * (1 + _FEW_ROWS / total) * _usual(distances, counts)
     if not np.any((distances > fence) & (weights > 0)):
         return far
 
@@ -36,7 +39,6 @@ def far_rows(values: Floats, counts: Floats | None, *, same_units: bool = False)
     witnesses, stand_for = _witnesses(distinct, np.bincount(codes, weights[outer]).astype(np.float64))
     remote = distances[outer[first]] > fence
     alone = np.zeros(len(distinct), dtype=bool)
-    total = float(np.sort(weights).sum())
     alone[remote] = _company(distinct[remote], witnesses, stand_for) < _smallest_group(total)
     far[outer] = alone[codes]
     return far

@@ -4,8 +4,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 from kmeans_xl.analysis import assign, load, model_from_text, model_to_text
@@ -53,11 +51,16 @@ def test_a_saved_model_gives_the_training_rows_their_labels(data, options, tmp_p
     assert not any("Far" in note for note in model.predict(data).attrs["notes"])
 
 
-@given(st.integers(0, 999), st.sampled_from(["trace", "median"]), st.sampled_from(["auto", "random", "first"]))
-def test_rows_that_tie_get_their_own_labels_too(seed, criterion, init):
-    data = np.random.default_rng(seed).integers(0, 5, (25, 2)).astype(float)
-    result = cluster(data, 4, criterion=criterion, init=init, effort="quick", repeats=1)
-    assert result.predict(data).equals(result.labels)
+@pytest.mark.parametrize(("criterion", "init"), [("trace", "random"), ("median", "random"), ("median", "first")])
+@pytest.mark.parametrize("scale", ["none", "zscore"])
+def test_rows_that_tie_get_their_own_labels_too(criterion, init, scale):
+    for seed in range(25):
+        data = np.random.default_rng(seed).integers(0, 5, (15, 2)).astype(float)
+        result = cluster(data, 4, criterion=criterion, init=init, scale=scale, repeats=1)
+        clusters = result.tables["clusters"]
+        assert result.predict(data).equals(result.labels)
+        assert clusters["sse"].sum() == pytest.approx(result.sse)
+        assert init == "first" or clusters["size"].is_monotonic_decreasing
 
 
 def test_under_the_determinant_criterion_the_nearest_centroid_is_mahalanobis():

@@ -59,6 +59,11 @@ def test_the_tails_of_ordinary_distributions_mostly_stay():
     assert len(far(np.exp(normal(20_000, 1)))) < 100
 
 
+@pytest.mark.parametrize("rows", [4, 6, 10, 30])
+def test_chance_seldom_makes_an_outlier_in_a_small_table(rows):
+    assert sum(bool(far(normal(rows, 2, seed))) for seed in range(100)) <= 5
+
+
 @given(st.integers(0, 999))
 def test_counts_are_copies_and_order_does_not_matter(seed):
     rng = np.random.default_rng(seed)
