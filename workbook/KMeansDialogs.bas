@@ -69,7 +69,7 @@ Private Sub AskAndTeach()
             Launch "teach", data & k & ChoiceNumbers()
         Case vbNo
             If ActiveWorkbook Is Nothing Then Workbooks.Add
-            Launch "teach_example", NameNumbers(ActiveWorkbook.Name)
+            Launch "teach_example", TextNumbers(ActiveWorkbook.Name)
     End Select
 End Sub
 

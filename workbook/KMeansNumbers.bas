@@ -14,7 +14,7 @@ Public Function PlaceNumbers(ByVal target As Range) As String
             Refuse "The selection has over " & MAX_AREAS & " separate areas. Select one block of cells. " & _
                 "To leave out filtered rows, tick Visible rows only."
         End If
-        numbers = NameNumbers(target.Worksheet.Parent.Name) & SheetPosition(target.Worksheet) & ","
+        numbers = TextNumbers(target.Worksheet.Parent.Name) & SheetPosition(target.Worksheet) & ","
         For Each area In target.Areas
             numbers = numbers & Grouped(area.Row & "," & area.Column & "," & area.Rows.Count & "," & area.Columns.Count)
         Next area
@@ -22,13 +22,13 @@ Public Function PlaceNumbers(ByVal target As Range) As String
     PlaceNumbers = Grouped(numbers)
 End Function
 
-' A workbook's name as UTF-16 codes.
-Public Function NameNumbers(ByVal bookName As String) As String
+' A workbook's name or folder as UTF-16 codes.
+Public Function TextNumbers(ByVal spelt As String) As String
     Dim numbers As String, i As Long
-    For i = 1 To Len(bookName)
-        numbers = numbers & (AscW(Mid$(bookName, i, 1)) And 65535) & ","
+    For i = 1 To Len(spelt)
+        numbers = numbers & (AscW(Mid$(spelt, i, 1)) And 65535) & ","
     Next i
-    NameNumbers = Grouped(numbers)
+    TextNumbers = Grouped(numbers)
 End Function
 
 ' () for nothing typed, (0) for auto, (k), or (lowest, highest).

@@ -30,7 +30,7 @@ Public Sub RunSelfTest()
         scratch.Range("F4").Formula = "=IF(E4=""OK"","""",INDEX(KMEANS_NOTES(A1:B7,3),1,1))"
         scratch.Calculate
     #End If
-    Launch "self_test", PlaceNumbers(scratch.Range("A1:B7"))
+    Launch "self_test", PlaceNumbers(scratch.Range("A1:B7")) & TextNumbers(ThisWorkbook.Path)
 End Sub
 
 #If Mac Then

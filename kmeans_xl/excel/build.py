@@ -113,7 +113,9 @@ def _renamed_project(vba_project: bytes) -> bytes:
 
 
 def _settings(interpreter: str) -> str:
-    settings = {"INTERPRETER_WIN": interpreter, "INTERPRETER_MAC": shlex.quote(interpreter)}
+    # The first slash stays outside the quotes, because a leading apostrophe means something in a cell.
+    for_shell = interpreter[:1] + shlex.quote(interpreter[1:])
+    settings = {"INTERPRETER_WIN": interpreter, "INTERPRETER_MAC": for_shell}
     rows = [
         f'<row r="{row}">{_text_cell(f"A{row}", key)}{_text_cell(f"B{row}", value)}</row>'
         for row, (key, value) in enumerate(settings.items(), 1)

@@ -27,7 +27,8 @@ class Cache(Generic[T]):
 
     def get(self, content: object, size: int, compute: Callable[[], T]) -> T:
         key = fingerprint(content)
-        entry = self._entries[key] = self._entries.pop(key, None) or (compute(), size)
+        entry = self._entries.pop(key) if key in self._entries else (compute(), size)
+        self._entries[key] = entry
         while len(self._entries) > 1 and self._is_too_full():
             del self._entries[next(iter(self._entries))]
         return entry[0]

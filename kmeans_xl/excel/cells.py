@@ -11,6 +11,7 @@ from kmeans_xl.table.grid import CellError, check_size
 Rows = list[list[Any]]
 
 _CELLS_PER_READ = 200_000  # Excel for Mac refuses large replies that are full of text
+_ROWS_PER_LOOK = 2_000
 _MOST_MERGE_QUESTIONS = 600  # each is a round trip to Excel, and merged headings come first
 _ERROR_BASE = -2146828288  # Windows gives an error cell as this plus its xlCVError number
 _ERRORS = {
@@ -101,6 +102,15 @@ def hidden_rows(sheet: Any, box: Box) -> list[int] | None:
         visible |= found
         top = max(found) + 1
     return [row for row in range(box.top, box.bottom + 1) if row not in visible]
+
+
+def first_hidden_row(sheet: Any, box: Box) -> int | None:
+    """Looks at a part at a time, because Excel is slow to list the many areas of a long filtered table."""
+    for top in range(box.top, box.bottom + 1, _ROWS_PER_LOOK):
+        hidden = hidden_rows(sheet, box._replace(top=top, bottom=min(top + _ROWS_PER_LOOK - 1, box.bottom)))
+        if hidden != []:
+            return hidden[0] if hidden else None
+    return None
 
 
 def _visible_areas(sheet: Any, box: Box) -> list[Box] | None:

@@ -1,7 +1,6 @@
 """The table of an open workbook, and the way back into that workbook."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -10,14 +9,15 @@ import xlwings as xw
 from kmeans_xl.errors import InputError
 from kmeans_xl.excel import cells
 from kmeans_xl.excel.calls import attempt
-from kmeans_xl.excel.delivery import Delivery, add_sheet, is_visible
+from kmeans_xl.excel.delivery import Delivery, add_sheet
 from kmeans_xl.limits import MAX_SEARCHED_LIVE_CELLS
 from kmeans_xl.options import Reading
 from kmeans_xl.table import NoTableError, Table, find_table
 from kmeans_xl.table.address import Box, cell_address, on_sheet, parse_box
 from kmeans_xl.table.grid import Grid
-from kmeans_xl.table.names import find_name, folded
-from kmeans_xl.table.wording import counted, quoted
+from kmeans_xl.table.wording import quoted
+
+_REAL_TABLE = 2  # the highest merit
 
 
 def read_table(source: Any, reading: Reading, visible_only: bool = False) -> Table:
@@ -25,13 +25,12 @@ def read_table(source: Any, reading: Reading, visible_only: bool = False) -> Tab
     _check_reading(source, reading)
     if isinstance(source, xw.Range):
         return read_areas(source.sheet, _areas_of(source), reading, visible_only)
-    sheets = _sheets_of(source, reading.sheet)
-    if reading.range is None:
+    from kmeans_xl.excel.contents import sheets_and_box  # loads the file readers, which a button does not need
+
+    sheets, box = sheets_and_box(source, reading)
+    if box is None:
         return _main_table(sheets, reading, visible_only)
-    named = _named_cells(sheets, reading.range)
-    if named is not None:
-        return read_areas(named.sheet, _areas_of(named), reading, visible_only)
-    return read_areas(sheets[0], [_address(reading.range)], reading, visible_only)
+    return read_areas(sheets[0], [box], reading, visible_only)
 
 
 def deliver(source: Any, render: Callable[[str], bytes], base_name: str) -> Delivery:
@@ -43,17 +42,13 @@ def deliver(source: Any, render: Callable[[str], bytes], base_name: str) -> Deli
 def read_areas(sheet: Any, areas: list[Box], reading: Reading, visible_only: bool = False) -> Table:
     """The table in a selection: a block, blocks side by side, or one cell of the table."""
     if len(areas) == 1 and areas[0].is_cell:
-        grid, notes = _read_grid(sheet, [_surroundings(sheet, areas[0])], visible_only)
-        table = find_table(grid, box=areas[0], header=reading.header, decimal=reading.decimal)
-    else:
-        if len({(area.top, area.bottom) for area in areas}) > 1:
-            raise InputError(
-                "The selection has separate areas that do not cover the same rows. Select one block, or "
-                "columns side by side. To leave out filtered rows, tick Visible rows only on the K-means tab."
-            )
-        grid, notes = _read_grid(sheet, [used_part(sheet, area) for area in areas], visible_only)
-        table = find_table(grid, whole=True, header=reading.header, decimal=reading.decimal)
-    return replace(table, notes=(*table.notes, *notes))
+        return _find(sheet, [_surroundings(sheet, areas[0])], reading, visible_only, box=areas[0])
+    if len({(area.top, area.bottom) for area in areas}) > 1:
+        raise InputError(
+            "The selection has separate areas that do not cover the same rows. Select one block, or "
+            "columns side by side. To leave out filtered rows, tick Visible rows only on the K-means tab."
+        )
+    return _find(sheet, [used_part(sheet, area) for area in areas], reading, visible_only, whole=True)
 
 
 def used_part(sheet: Any, box: Box) -> Box:
@@ -64,7 +59,7 @@ def used_part(sheet: Any, box: Box) -> Box:
     )
 
 
-def used_box(sheet: Any) -> Box:
+def _used_box(sheet: Any) -> Box:
     """All the cells of a sheet, unless a stray one makes them too many to look through."""
     used = cells.box_of(sheet.used_range)
     height, width = cells.shape_of(used)
@@ -92,97 +87,61 @@ def _areas_of(selection: Any) -> list[Box]:
     return [parse_box(part) for part in parts] if len(parts) > 1 else [cells.box_of(selection)]
 
 
-def _sheets_of(source: Any, wanted: str | int | None) -> list[Any]:
-    """The sheets to look in, visible ones first."""
-    if isinstance(source, xw.Sheet):
-        return [source]
-    sheets = list(source.sheets)
-    if wanted is None:
-        return sorted(sheets, key=lambda sheet: not is_visible(sheet))
-    if isinstance(wanted, str):
-        return [sheets[find_name(wanted, [sheet.name for sheet in sheets], "sheet")]]
-    if not 1 <= wanted <= len(sheets):
-        raise InputError(f"There is no sheet {wanted}: {source.name} has {counted(len(sheets), 'sheet')}.")
-    return [sheets[wanted - 1]]
-
-
 def _main_table(sheets: list[Any], reading: Reading, visible_only: bool) -> Table:
+    """The first real table of numbers, or else the most promising scraps."""
     tables, refusals = [], []
-    for sheet in sheets[:1] + list(filter(is_visible, sheets[1:])):
-        grid, notes = _read_grid(sheet, [used_box(sheet)], visible_only)
+    for sheet in sheets:
         try:
-            table = find_table(grid, header=reading.header, decimal=reading.decimal)
+            tables.append(_find(sheet, [_used_box(sheet)], reading, visible_only))
         except NoTableError as error:
             refusals.append(error)
-            continue
-        tables.append(replace(table, notes=(*table.notes, *notes)))
-        if table.merit == 2:
+        if tables and tables[-1].merit == _REAL_TABLE:
             break
     if not tables:
         raise refusals[0]
     return max(tables, key=lambda table: table.merit)
 
 
-def _named_cells(sheets: list[Any], name: str) -> Any:
-    """The Range of a table or a defined name, or None."""
-    for sheet in sheets:
-        for table in attempt(lambda: list(sheet.tables)) or []:  # noqa: B023 - called at once
-            if folded(table.name) == folded(name):
-                return table.range
-    for defined in attempt(lambda: list(sheets[0].book.names)) or []:
-        scope, _, bare = defined.name.rpartition("!")
-        if folded(bare) == folded(name) and (not scope or scope.strip("'") in [s.name for s in sheets]):
-            return attempt(lambda: defined.refers_to_range)  # noqa: B023 - called at once
-    return None
-
-
-def _address(text: str) -> Box:
-    try:
-        return parse_box(text)
-    except InputError:
-        raise InputError(
-            f"{quoted(text)} is not an address such as A1:D20, nor the name of a table or a range here. "
-            "To choose the sheet, use sheet."
-        ) from None
-
-
 def _surroundings(sheet: Any, cell: Box) -> Box:
     """Where to look for the table around one cell: the whole sheet if it can be read, else the cell's region."""
-    region = attempt(lambda: used_box(sheet)) or cells.box_of(cells.cells_at(sheet, cell).current_region)
+    region = attempt(lambda: _used_box(sheet)) or cells.box_of(cells.cells_at(sheet, cell).current_region)
     if not (region.top <= cell.top <= region.bottom and region.left <= cell.left <= region.right):
         raise NoTableError(f"There is no table at {on_sheet(sheet.name, cell)}. Select a cell in the table.")
     return region
 
 
-def _read_grid(sheet: Any, areas: list[Box], visible_only: bool) -> tuple[Grid, list[str]]:
-    """The areas at their own addresses, with blanks in the columns between them."""
+def _find(sheet: Any, areas: list[Box], reading: Reading, visible_only: bool, **where: Any) -> Table:
+    """Read the areas at their own addresses, with blanks in the columns between them, and find the table."""
     box = areas[0]._replace(left=min(area.left for area in areas), right=max(area.right for area in areas))
     rows = cells.read_box(sheet, box)
     if len(areas) > 1:
         picked = [any(a.left <= column <= a.right for a in areas) for column in range(box.left, box.right + 1)]
         rows = [[cell if keep else None for cell, keep in zip(row, picked, strict=True)] for row in rows]
+    hidden = _rows_to_leave_out(sheet, box) if visible_only else []
+    merged = cells.merged_areas(sheet, box, rows)
+    grid = Grid.from_rows(rows, sheet=sheet.name, top=box.top, left=box.left, merged=merged, hidden_rows=hidden)
+    table = find_table(grid, header=reading.header, decimal=reading.decimal, **where)
+    first = box.top + table.first_row
+    body = box._replace(top=first, bottom=first + table.n_rows - 1)
+    table.notes += _reading_notes(rows, None if visible_only else cells.first_hidden_row(sheet, body))
+    return table
+
+
+def _rows_to_leave_out(sheet: Any, box: Box) -> list[int]:
     hidden = cells.hidden_rows(sheet, box)
-    if hidden is None and visible_only:
+    if hidden is None:
         raise InputError(
             f"Excel would not say which rows of {quoted(sheet.name)} are visible. "
             "Unprotect the sheet and show some rows, or untick Visible rows only."
         )
-    grid = Grid.from_rows(
-        rows,
-        sheet=sheet.name,
-        top=box.top,
-        left=box.left,
-        merged=cells.merged_areas(sheet, box, rows),
-        hidden_rows=hidden if visible_only else (),
-    )
-    return grid, _reading_notes(rows, [] if visible_only else hidden or [])
+    return hidden
 
 
-def _reading_notes(rows: cells.Rows, hidden_but_read: list[int]) -> list[str]:
+def _reading_notes(rows: cells.Rows, hidden_row: int | None) -> list[str]:
     notes = []
-    if hidden_but_read:
+    if hidden_row:
         notes.append(
-            f"Filtered and hidden rows were read like the others ({counted(len(hidden_but_read), 'row')}). "
+            f"Hidden and filtered rows, such as row {hidden_row}, were used like the others. "
             "To leave them out, tick Visible rows only on the K-means tab."
         )
     if any(type(cell) is Decimal and cell * 1000 % 1 for row in rows for cell in row):

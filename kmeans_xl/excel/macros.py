@@ -12,7 +12,7 @@ from kmeans_xl.errors import InputError, KMeansError
 from kmeans_xl.excel import cells, live
 from kmeans_xl.excel.calls import try_to_set
 from kmeans_xl.excel.delivery import Delivery, add_sheet
-from kmeans_xl.excel.request import Choices, Numbers, Place, calling_excel, find_book, find_place, k_option
+from kmeans_xl.excel.request import Choices, Numbers, Place, calling_excel, find_book, find_place, k_option, text_of
 from kmeans_xl.excel.settings import option_pairs
 from kmeans_xl.options import Options, Reading
 from kmeans_xl.table import Table
@@ -118,12 +118,13 @@ def teach_example(book: Numbers) -> None:
         job.finish(_add_lesson(find_book(job.app, book), None, Options.of()))
 
 
-def self_test(data: Numbers) -> None:
+def self_test(data: Numbers, add_in_folder: Numbers) -> None:
     from kmeans_xl.excel.self_test import run_steps
 
     with running() as job:
         place = find_place(job.app, data)
-        job.tell(run_steps(place.sheet, lambda: job.read(place, Choices()), job.add_report))
+        read = partial(job.read, place, Choices())
+        job.tell(run_steps(place.sheet, read, job.add_report, text_of(add_in_folder)))
 
 
 def _add_lesson(book: Any, table: Table | None, options: Options) -> Delivery:

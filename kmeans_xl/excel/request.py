@@ -66,12 +66,16 @@ def calling_excel() -> Any:
     return xw.apps.active
 
 
+def text_of(codes: Numbers) -> str:
+    return struct.pack(f"<{len(codes)}H", *codes).decode("utf-16-le", "replace")
+
+
 def find_book(app: Any, codes: Numbers) -> Any:
-    name = struct.pack(f"<{len(codes)}H", *codes).decode("utf-16-le", "replace")
+    name = text_of(codes)
     for book in app.books:
         # A Mac can spell one accent in two ways.
         if unicodedata.normalize("NFC", book.name) == unicodedata.normalize("NFC", name):
-            return book
+            return app.books[book.name]  # on a Mac, `book` stands for a position, which can change
     raise WorkbookError(f"{name} was closed or renamed before the analysis could start. Try again.")
 
 

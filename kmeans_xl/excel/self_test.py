@@ -15,12 +15,12 @@ Step = tuple[str, bool, str]
 AddReport = Callable[[Any, Table, Options], Delivery]
 
 
-def run_steps(sheet: Any, read: Callable[[], Table], add_report: AddReport) -> str:
+def run_steps(sheet: Any, read: Callable[[], Table], add_report: AddReport, add_in_folder: str) -> str:
     """Add Python's steps below those of the VBA, and return a summary of them all."""
     sheet.range("E3").value = "'OK"
     earlier = [(name, result == "OK", "") for name, result in sheet.range("D2:E20").value if name]
     steps = [*_button_steps(sheet.book, read, add_report)]
-    steps += [(c.name, c.ok, c.detail if c.ok else f"{c.detail} {c.remedy}") for c in doctor()]
+    steps += [(c.name, c.ok, c.detail if c.ok else f"{c.detail} {c.remedy}") for c in doctor(add_in_folder)]
     # The apostrophe keeps Excel from reading text as a number or a formula.
     rows = [[f"'{name}", "'OK" if ok else "'FAILED", f"'{detail}"[:255]] for name, ok, detail in steps]
     sheet.range((len(earlier) + 2, 4)).value = rows

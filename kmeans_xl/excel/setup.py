@@ -6,7 +6,7 @@ from pathlib import Path
 
 from kmeans_xl.atomic import write_atomically
 from kmeans_xl.errors import WorkbookError
-from kmeans_xl.excel.build import build_add_in, interpreter_of, mac_script
+from kmeans_xl.excel.build import SOURCES, build_add_in, interpreter_of, mac_script
 from kmeans_xl.excel.doctor import Check, check_interpreter_path, doctor, support_checks
 from kmeans_xl.excel.folders import add_in_path, applescript_path, on_mac
 
@@ -30,7 +30,7 @@ def install(directory: str | os.PathLike[str] | None = None) -> list[str]:
         lines.append("Quit Excel and start it again. Then press Self-test on the K-means tab.")
     else:
         lines.append(f"Open it in Excel to get the K-means tab. It starts {sys.executable}.")
-    return lines
+    return [*lines, f"An example to try: {SOURCES / 'example.xlsx'}"]
 
 
 def uninstall(directory: str | os.PathLike[str] | None = None) -> list[str]:

@@ -1,7 +1,7 @@
-"""The worksheet functions, as xlwings' server calls them for workbook/KMeansFunctions.bas.
+"""The worksheet functions, as xlwings' server calls them for workbook/KMeansFunctions.bas."""
 
-They carry no type hints, which xlwings would take for converters.
-"""
+from collections.abc import Callable
+from typing import Any
 
 import xlwings as xw
 
@@ -10,9 +10,10 @@ from kmeans_xl.excel import formulas
 from kmeans_xl.excel.formulas import Call
 
 
-def _worksheet_function(answer):  # type: ignore[no-untyped-def]
+def _worksheet_function(answer: Callable[[Call], object]) -> Any:
     """The VBA sends every function the same eight values, and turns False into #VALUE!."""
 
+    # No type hints here: xlwings would take them for converters.
     @xw.func(call_in_wizard=False)  # must be outermost: xw.arg resets its settings
     @xw.arg("data", ndim=2, err_to_str=True)
     @xw.arg("k", err_to_str=True)

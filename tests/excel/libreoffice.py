@@ -25,13 +25,13 @@ _DATE, _CURRENCY, _LOGICAL = 2, 8, 1024  # com.sun.star.util.NumberFormat
 
 def why_unavailable():
     """Import python3-uno, which Debian installs for its own Python, or say why that cannot be done."""
-    office = shutil.which("soffice")
-    if not office:
+    if not shutil.which("soffice"):
         return "LibreOffice is not installed"
-    debian_packages = Path(office).resolve().parents[2] / "python3/dist-packages"
-    tag = f"cpython-{sys.version_info.major}{sys.version_info.minor}"
-    if not list(debian_packages.glob(f"pyuno.{tag}-*.so")):
-        return f"python3-uno is not installed for Python {sys.version_info.major}.{sys.version_info.minor}"
+    debian_packages, debian_python = Path("/usr/lib/python3/dist-packages"), Path("/usr/bin/python3").resolve()
+    if not (debian_packages / "uno.py").is_file():
+        return "python3-uno is not installed"
+    if debian_python.name != f"python3.{sys.version_info.minor}":
+        return f"python3-uno loads only in {debian_python.name}"
     sys.path.append(str(debian_packages))
     try:
         importlib.import_module("uno")
@@ -215,7 +215,9 @@ class Named:
         address = self.book.cells_named(self.name).RangeAddress
         return Range.at(self.book.sheets(address.Sheet + 1), address)
 
-    refers_to_range = range
+    @property
+    def refers_to(self):
+        return f"='{self.range.sheet.name}'!{self.range.address}"
 
 
 class Sheets(base_classes.Sheets):
@@ -266,6 +268,10 @@ class Sheet(base_classes.Sheet):
         cursor.gotoStartOfUsedArea(False)
         cursor.gotoEndOfUsedArea(True)
         return Range.at(self, cursor.RangeAddress)
+
+    @property
+    def charts(self):
+        return self.api.Charts.ElementNames
 
     @property
     def tables(self):
@@ -320,12 +326,15 @@ class Range(base_classes.Range):
     def raw_value(self):
         rows = [list(row) for row in self.api.DataArray]
         formats = self.sheet.book.api.NumberFormats
-        for block in self.api.CellFormatRanges:
-            kind, area = formats.getByKey(block.NumberFormat).Type, block.RangeAddress
-            for i in range(area.StartRow + 1 - self.row, area.EndRow + 2 - self.row):
-                for j in range(area.StartColumn + 1 - self.column, area.EndColumn + 2 - self.column):
-                    cell = rows[i][j]
-                    rows[i][j] = ERRORS[self.api.getCellByPosition(j, i).String] if cell is None else _typed(cell, kind)
+        for alike in self.api.UniqueCellFormatRanges:
+            kind = formats.getByKey(alike.NumberFormat).Type
+            for area in alike.RangeAddresses if kind & (_DATE | _CURRENCY | _LOGICAL) else ():
+                for row in rows[area.StartRow + 1 - self.row : area.EndRow + 2 - self.row]:
+                    span = slice(area.StartColumn + 1 - self.column, area.EndColumn + 2 - self.column)
+                    row[span] = [_typed(cell, kind) for cell in row[span]]
+        for i, row in enumerate(rows):
+            for j in (j for j, cell in enumerate(row) if cell is None):
+                row[j] = ERRORS[self.api.getCellByPosition(j, i).String]
         return rows[0][0] if self.shape == (1, 1) else rows
 
     @raw_value.setter
@@ -353,7 +362,7 @@ class Range(base_classes.Range):
 
 
 def _typed(value, kind):
-    if isinstance(value, str):
+    if not isinstance(value, float):
         return value
     if kind & _DATE:
         return dt.datetime(1899, 12, 30) + dt.timedelta(value)

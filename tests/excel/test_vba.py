@@ -160,7 +160,8 @@ def test_the_self_test_lays_out_its_example_in_a_new_workbook(desktop):
     scratch = desktop.vba.sheet(1)
     assert desktop.vba.workbook is not desktop.book
     assert [row[0] for row in scratch.value("B2:B7")] == [1, 2, 10, 11, 12, 30]
-    assert desktop.calls == [("self_test", ((tuple(map(ord, desktop.vba.workbook.name)), 1, (1, 1, 7, 2)),))]
+    ((job, (cells, folder)),) = desktop.calls
+    assert (job, cells[1:], bytes(folder).decode()) == ("self_test", (1, (1, 1, 7, 2)), desktop.add_in.path)
     tried = [scratch.value(f"D{row}") for row in range(4, 11)]
     assert tried == [f"Worksheet function {name}" if desktop.system == "Windows" else None for name in FUNCTIONS]
 

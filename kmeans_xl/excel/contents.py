@@ -1,0 +1,49 @@
+"""Settles `sheet` and `range` for an open workbook, by the rules that hold for a file."""
+
+from typing import Any
+
+import xlwings as xw
+
+from kmeans_xl.errors import InputError
+from kmeans_xl.excel.calls import attempt
+from kmeans_xl.excel.cells import box_of
+from kmeans_xl.excel.delivery import is_visible
+from kmeans_xl.files.ranges import locate
+from kmeans_xl.files.sheets import Name, Sheet
+from kmeans_xl.options import Reading
+from kmeans_xl.report import ASSIGNMENT_SHEET, REPORT_SHEET
+from kmeans_xl.table.address import Box, on_sheet
+
+
+class Contents:
+    """An open workbook's sheets and names, in the form that the file readers give."""
+
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self.sheets = [Sheet(sheet.name, is_visible(sheet)) for sheet in book.sheets]
+
+    def names(self) -> list[Name]:
+        return (attempt(self._defined_names) or []) + (attempt(self._tables) or [])
+
+    def _defined_names(self) -> list[Name]:
+        parts = [(*name.name.rpartition("!"), name.refers_to) for name in self._book.names]
+        return [Name(bare, formula, scope.strip("'") or None) for scope, _, bare, formula in parts]
+
+    def _tables(self) -> list[Name]:
+        tables = [(sheet.name, table) for sheet in self._book.sheets for table in sheet.tables]
+        return [Name(table.name, on_sheet(sheet, box_of(table.range))) for sheet, table in tables]
+
+
+def sheets_and_box(source: Any, reading: Reading) -> tuple[list[Any], Box | None]:
+    """The sheets of a Sheet or Book in which to look for the table, and the cells if the user named any."""
+    is_sheet = isinstance(source, xw.Sheet)
+    book = source.book if is_sheet else source
+    contents: Any = Contents(book)
+    named, box = locate(contents, Reading(source.name if is_sheet else reading.sheet, reading.range))
+    if named:
+        return [book.sheets[named.name]], box
+    visible = [sheet.name for sheet in contents.sheets if sheet.visible]
+    if not visible:
+        raise InputError(f"{book.name} has no visible worksheet. Name the one with the table, with sheet.")
+    theirs = [name for name in visible if not name.startswith((REPORT_SHEET, ASSIGNMENT_SHEET))]
+    return [book.sheets[name] for name in theirs or visible], box

@@ -1,0 +1,231 @@
+"""The whole chain: built add-in, its VBA, the command line, our Python, xlwings, the spreadsheet program."""
+
+import re
+import shlex
+import subprocess
+import sys
+
+import openpyxl
+import pytest
+import xlwings as xw
+from pyopenvba.interpreter._values import VBAInt
+
+from kmeans_xl.excel import doctor, macros
+from kmeans_xl.excel.build import build_add_in, mac_script
+from tests.excel.tables import SHOP_CLUSTERS, SHOPS
+from tests.excel.vba_host import NO, YES, Control, Desktop
+
+AWKWARD_NAME = "k=3 l'été $budget.xlsx"
+
+
+def windows_arguments(command):
+    """What python.exe receives, after cmd.exe has taken the change of folder and the redirection."""
+    words = re.findall(r'(?:"(?:\\"|[^"])*"|[^\s"])+', command.split(" & ")[-1].split(" 2> ")[0])
+    return [re.sub(r'(?<!\\)"', "", word).replace('\\"', '"') for word in words]
+
+
+def mac_shell_line(parameters):
+    """Put the shell line together from the very expression in xlwings' AppleScript."""
+    script = mac_script().decode("utf-8", "replace")
+    values = dict(zip(re.search(r"set \{(.*?)\}", script)[1].split(", "), parameters.split("|"), strict=True))
+    expression = re.search(r"(?s)set ShellCommand to (.*?)\s+try", script)[1]
+    parts = re.findall(r'"((?:\\.|[^"])*)"|([A-Za-z_]+)', expression)
+    return "".join(values[name] if name else text.replace('\\"', '"') for text, name in parts)
+
+
+@pytest.fixture
+def follow(monkeypatch):
+    """Run the last command of the VBA as Python would, but in this process, which has the engine."""
+
+    def run(desktop, book):
+        line = desktop.command_lines[-1]
+        arguments = shlex.split(mac_shell_line(line)) if desktop.system == "Mac" else windows_arguments(line)
+        code, *rest = arguments[arguments.index("-c") + 1 :]
+        monkeypatch.setattr(sys, "argv", ["-c", *rest])
+        monkeypatch.setattr(sys, "path", list(sys.path))
+        monkeypatch.setattr(xw.Book, "_mock_caller", book, raising=False)
+        desktop.application.status_bar = False
+        exec(code, {})
+
+    return run
+
+
+@pytest.fixture
+def press(windows, follow):
+    """Press a button with the live workbook in front. An answer with a colon is a range, as SHEET!A1:B2 if need be."""
+
+    def run(book, button, *answers, says=()):
+        windows.book.name = book.name
+        sheets = windows.book.vba_get("Worksheets")
+        for sheet in list(book.sheets)[len(windows.book.sheets_) :]:
+            sheets.vba_get("Add", named={"After": windows.book.sheets_[-1]}).vba_set("Name", sheet.name)
+        windows.book.sheets_[0].vba_get("Activate")
+        windows.press(button, *(windows.range(a) if ":" in a else a for a in answers), says=says)
+        assert len(windows.messages) <= len(says)
+        follow(windows, book)
+        return book.sheets[-1]
+
+    return run
+
+
+def test_from_the_button_to_the_saved_sheet(desktop, follow, open_book, alerts, tmp_path, monkeypatch):
+    open_book({"Other": [["x"], [1], [2]]})
+    book = open_book({"notes.py": SHOPS}, name=AWKWARD_NAME, corner=(1, 1))
+    statuses = []
+    monkeypatch.setattr(xw.App, "status_bar", property(fset=lambda app, text: statuses.append(text)))
+    desktop.book.name = AWKWARD_NAME
+    desktop.press("ClusterAnalysis", desktop.range("B2:D7"), "2")
+    follow(desktop, book)
+    book.save(tmp_path / "saved.xlsx")
+    report = openpyxl.load_workbook(tmp_path / "saved.xlsx")["Cluster Analysis"]
+    assert [[cell.value for cell in row] for row in report["A2:B6"]] == [
+        [row[0], cluster] for row, cluster in zip(SHOPS[1:], SHOP_CLUSTERS, strict=True)
+    ]
+    assert any(isinstance(chart, openpyxl.chart.ScatterChart) for chart in report._charts)
+    assert len(report._charts) >= 2 and alerts == []
+    assert statuses[0] == "K-means: Reading the cells... " and len(statuses) > 2 and statuses[-1] is False
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="runs the Mac's shell line")
+def test_a_real_shell_starts_a_python_that_ignores_the_current_folder(tmp_path):
+    python = tmp_path / "Zoë's $tools/python"
+    python.parent.mkdir()
+    python.write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} "$@"\n')
+    python.chmod(0o755)
+    (tmp_path / "kmeans_xl.xlam").write_bytes(build_add_in(str(python)))
+    (tmp_path / "xlwings.py").write_text("raise SystemExit('a module beside the workbook was loaded')")
+    mac = Desktop(tmp_path / "kmeans_xl.xlam", "Mac")
+    mac.press("FindK", mac.range("A1:B5"))
+    line = mac_shell_line(mac.command_lines[0]).partition(" > /dev/null")[0]
+    line = line.replace("macros.cluster(", "print(macros.__name__, ")
+    shell = subprocess.run(["sh", "-c", line], cwd=tmp_path, env={"PYTHONPATH": "."}, capture_output=True, text=True)
+    assert (shell.stderr, shell.stdout.split()[0]) == ("", "kmeans_xl.excel.macros")
+
+
+def test_a_mistake_is_one_plain_message_and_excel_is_as_it_was(press, open_book, alerts, app):
+    book = open_book({"Shops": SHOPS})
+    assert press(book, "ClusterAnalysis", "A1:C6", "9").name == "Shops"
+    assert len(alerts) == 1 and "5 " in alerts[0] and "Traceback" not in alerts[0]
+    assert app.screen_updating and str(app.status_bar).lower() == "false"
+
+
+def test_an_unforeseen_error_goes_to_the_log_and_frees_the_status_bar(press, open_book, alerts, app, monkeypatch):
+    monkeypatch.setattr(macros.report, "render_report", lambda *arguments: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        press(open_book({"Shops": SHOPS}), "ClusterAnalysis", "A1:C6", "2")
+    assert alerts == [] and str(app.status_bar).lower() == "false"
+
+
+def test_a_mac_that_denies_automation_gets_the_remedy(press, open_book, monkeypatch):
+    def denied(*arguments):
+        raise type("CommandError", (Exception,), {"errornumber": -1743})
+
+    monkeypatch.setattr(macros, "find_place", denied)
+    with pytest.raises(SystemExit, match="Privacy & Security, Automation"):
+        press(open_book({"Shops": SHOPS}), "FindK", "A1:C6")
+
+
+def test_a_workbook_that_changed_meanwhile_is_not_guessed_at(windows, follow, open_book, alerts):
+    book = open_book({"Shops": SHOPS})
+    windows.book.name = "gone.xlsx"
+    windows.press("FindK", windows.range("A1:C6"))
+    follow(windows, book)
+    macros.cluster((tuple(map(ord, book.name)), 2, (1, 1, 6, 3)), (2,), ())
+    assert "gone.xlsx was closed" in alerts[0] and "sheets of" in alerts[1] and len(book.sheets) == 1
+
+
+def test_find_k(press, open_book, alerts):
+    rows = [[centre + step % 3, centre % 70 + step // 3] for centre in (0, 50, 100) for step in range(9)]
+    report = press(open_book({"S": [["x", "y"], *rows]}), "FindK", "A1:B28")
+    clusters = report.range("B2:B28").value
+    assert [len(set(clusters[start : start + 9])) for start in (0, 9, 18)] == [1, 1, 1]
+    assert set(clusters) == {1, 2, 3} and alerts == []
+
+
+def settings_in(report):
+    rows = report.used_range.value
+    text = next(cell for row in rows for cell in row if "To repeat this run" in str(cell))
+    return re.search(r"[A-Z]+\d+:[A-Z]+\d+", text)[0]
+
+
+def test_the_ribbon_choices_reach_the_run_and_its_settings_repeat_it(press, windows, open_book, alerts):
+    rows = [["Code", "Visits"], [70, 1], [10, 2], [50, 3], [30, 4], [90, None], [20, 500], [40, 30]]
+    book = open_book({"S": rows}, lambda workbook: workbook.worksheets()[0].set_row(6, options={"hidden": True}))
+    for tag, index in [("1", 1), ("2", 1), ("7", 2), ("8", 1)]:
+        windows.run("OnPick", Control(tag), "", VBAInt(index, "Integer"))
+    windows.run("OnTick", Control("4"), True)
+    windows.run("OnEdit", Control("11"), "3")
+    report = press(book, "ClusterAnalysis", "A1:B8", "2")
+    block = settings_in(report)
+    chosen = {"label_column": "Code", "missing": "mean", "scale": "range", "effort": "quick", "max_size": 3}
+    assert chosen.items() <= dict(report.range(block).value).items()
+    assert report.range("B2:B8").value == [1, 1, 1, 2, 2, None, 2]
+    windows.run("OnEdit", Control("11"), "")
+    again = press(book, "RunWithSettings", "A1:B8", f"'Cluster Analysis'!{block}")
+    assert (again.name, again.range("B2:B8").value) == ("Cluster Analysis (1)", [1, 1, 1, 2, 2, None, 2])
+    assert alerts == []
+
+
+def test_classic_gives_the_old_layout(press, windows, open_book):
+    windows.run("OnTick", Control("9"), True)
+    report = press(open_book({"Shops": SHOPS}), "ClusterAnalysis", "A1:C6", "2")
+    assert report.range("A1:B1").value == ["Row Title", "Centroid"]
+
+
+def test_places_from_the_ribbon_cross_the_date_line(press, windows, open_book):
+    windows.run("OnTick", Control("6"), True)
+    rows = [["Latitude", "Longitude"], [-17, 179], [-17.1, -179], [-17.2, 170], [-17.3, 171]]
+    first, second, third, fourth = press(open_book({"S": rows}), "ClusterAnalysis", "A1:B5", "2").range("B2:B5").value
+    assert first == second != third == fourth
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"), [("H1:I2", "no options in H1:I2"), ("A1:C6", "two columns"), ("A1:A2,B1:B2", "one block")]
+)
+def test_a_wrong_settings_range_is_explained(press, open_book, alerts, cells, words):
+    press(open_book({"Shops": SHOPS}), "RunWithSettings", "A1:C6", cells)
+    assert len(alerts) == 1 and words in alerts[0]
+
+
+def test_assign_new_rows(press, open_book, alerts):
+    book = open_book({"Shops": SHOPS, "New": [["Shop", "Spend", "Visits"], ["Gum", 19, 23], ["Hazel", 3, 0]]})
+    press(book, "AssignNewRows", "A1:C6", "A1:A1")
+    assert "holds no model" in alerts.pop()
+    press(book, "ClusterAnalysis", "A1:C6", "2")
+    assigned = press(book, "AssignNewRows", "New!A1:C3", "'Cluster Analysis'!F9:F9")
+    assert assigned.range("A2:B3").value == [["Gum", 1], ["Hazel", 2]] and alerts == []
+
+
+@pytest.mark.parametrize(("says", "answers", "has_shops"), [(YES, ["A1:C6", "2"], True), (NO, [], False)])
+def test_step_through(press, open_book, alerts, says, answers, has_shops):
+    lesson = press(open_book({"Shops": SHOPS}), "StepThrough", *answers, says=[says])
+    assert lesson.name == "Step Through" and alerts == []
+    assert any("Cedar" in row for row in lesson.range("A1:Z60").value) == has_shops
+
+
+def test_the_automation_entry_shows_nothing_and_hands_its_problem_to_the_vba(windows, follow, open_book, alerts):
+    book = open_book({"Shops": [[*row, None, *more] for row, more in zip(SHOPS, [["k", 5]] + [[]] * 5, strict=True)]})
+    windows.book.name = book.name
+    windows.run("KMeansAnalyze", windows.range("A1:C6"), 2.0, windows.range("E1:F1"))
+    follow(windows, book)
+    assert book.sheets["Cluster Analysis"].range("B2:B6").value == SHOP_CLUSTERS
+    windows.run("KMeansAnalyze", windows.range("A1:C6"), 9.0)
+    with pytest.raises(SystemExit, match="distinct rows"):
+        follow(windows, book)
+    assert alerts == []
+
+
+@pytest.mark.parametrize("broken", [False, True])
+def test_the_self_test_reports_each_step(mac, follow, open_book, alerts, monkeypatch, broken):
+    checks = [doctor.Check("AppleScript", not broken, "It is missing.", "Install it.")]
+    monkeypatch.setattr("kmeans_xl.excel.self_test.doctor", lambda folder: checks)
+    mac.press("SelfTest")
+    book = open_book({"Sheet1": mac.vba.sheet(1).value("A1:F7")}, name="scratch.xlsx")
+    book_name = ",".join(str(ord(letter)) for letter in mac.vba.workbook.name)
+    script, parameters = mac.world.scripts.pop()
+    mac.world.scripts.append((script, parameters.replace(book_name, ",".join(map(str, b"scratch.xlsx")))))
+    follow(mac, book)
+    steps = book.sheets[0].range("D2:F8").value
+    assert [result for _, result, _ in steps] == ["OK"] * 6 + ["FAILED" if broken else "OK"]
+    assert ("Install it." in steps[-1][2]) == broken
+    assert alerts[0].startswith("These steps failed:\n\nAppleScript" if broken else "All 7 steps passed")

@@ -1,0 +1,169 @@
+"""Write example.xlsx from invented data: python workbook/make_example.py [OUTPUT]
+
+The Expected sheet repeats the Functions sheet as plain values, for readers who have no add-in.
+"""
+
+import re
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xlsxwriter
+from xlsxwriter.utility import xl_range
+
+import kmeans_xl as kx
+from kmeans_xl.excel import formulas
+from kmeans_xl.excel.formulas import Call
+
+HEADERS = ["Customer", "Age", "Visits a year", "Average basket"]
+# For each kind of customer: how many, then the mean and the deviation of each column.
+KINDS = [(26, (27, 46, 18), (4, 5, 4)), (20, (44, 22, 95), (5, 4, 11)), (14, (66, 11, 42), (5, 3, 7))]
+NEW_ROWS = [HEADERS, ["N01", 25, 50, 15], ["N02", 70, 9, 40], ["N03", 41, 25, 101]]
+OPTIONS = [["scale", "zscore"], ["max_size", 20]]
+DATA = f"Customers!$A$1:$D${sum(count for count, _, _ in KINDS) + 1}"
+GUIDE = [
+    ("The button", None),
+    ("1", "Go to the Customers sheet and click any cell of the table."),
+    ("2", "On the K-means tab, set Scaling to Z-scores, because the columns have different units."),
+    ("3", "Press Cluster Analysis, accept the selection, and type 3. Or press Find k."),
+    ("4", "A new sheet appears. It should match the Cluster Analysis sheet that is already here."),
+    ("The formulas (Excel for Windows)", None),
+    ("1", "On the Customers sheet, F1 holds one KMEANS formula that spills down beside the table."),
+    ("2", "The Functions sheet shows the other functions. Change a customer and they all follow."),
+    ("3", "The Expected sheet holds their results for the customers as they are now, as plain values."),
+    ("No K-means tab, or #NAME? in the formulas?", None),
+    ("", "Run kmeans-xl install in a terminal, then restart Excel."),
+]
+
+
+def customers() -> list[list[Any]]:
+    random = np.random.default_rng(7)
+    values = np.vstack([random.normal(mean, spread, (count, 3)) for count, mean, spread in KINDS])
+    rows = random.permutation(values).round().tolist()
+    return [HEADERS, *([f"C{number:02}", *row] for number, row in enumerate(rows, 1))]
+
+
+def showcase(call: Call) -> list[tuple[str, str, list[list[Any]]]]:
+    """The title, formula and result of each example."""
+    return [
+        (
+            "Clusters for the new rows in C3:F6",
+            f'=KMEANS_PREDICT(C3:F6,{DATA},3,"zscore")',
+            formulas.predict(call._replace(new_data=NEW_ROWS)),
+        ),
+        (
+            "Centres with at most 20 customers each, by the options in F10:G11",
+            f"=KMEANS_CENTROIDS({DATA},3,,F10:G11)",
+            formulas.centroids(call._replace(scale=None, options=OPTIONS)),
+        ),
+        ("Centres with no limit", f'=KMEANS_CENTROIDS({DATA},3,"zscore")', formulas.centroids(call)),
+        (
+            "The recommended number of clusters",
+            f'=KMEANS_BEST_K({DATA},6,"zscore")',
+            [[formulas.best_k(call._replace(k=6))]],
+        ),
+        ("Scores for each k", f'=KMEANS_ELBOW({DATA},6,"zscore")', formulas.elbow(call._replace(k=6))),
+        (
+            "Which columns separate the clusters",
+            f'=KMEANS_TABLE({DATA},3,"anova","zscore")',
+            formulas.table(call._replace(table_name="anova")),
+        ),
+        ("What was found, or the reason for an error", f'=KMEANS_NOTES({DATA},3,"zscore")', formulas.notes(call)),
+    ]
+
+
+class Example:
+    def __init__(self, book: Any) -> None:
+        self.book = book
+        self.call = Call(customers(), 3, "zscore", corner=("Customers", 1, 1))
+        self.title = book.add_format({"bold": True, "font_size": 13, "font_color": "#1F3864"})
+        self.code = book.add_format({"font_color": "#595959"})
+
+    def cell_format(self, value: Any, heading: bool, fill: str) -> Any:
+        whole = isinstance(value, str) or float(value).is_integer()
+        style = {"num_format": "General" if whole else "#,##0.00", "align": "right", "bg_color": fill}
+        return self.book.add_format(style | ({"bold": True, "bottom": 1} if heading else {}))
+
+    def typed(self, sheet: Any, top: int, left: int, rows: list[list[Any]], headed: bool = True) -> None:
+        for i, row in enumerate(rows):
+            for j, value in enumerate(row):
+                sheet.write(top + i, left + j, value, self.cell_format(value, headed and i == 0, "#FFF9E5"))
+
+    def spill(self, sheet: Any, top: int, left: int, formula: str, rows: list[list[Any]]) -> None:
+        plain = formula.startswith("=KMEANS_NOTES")
+        area = xl_range(top, left, top + len(rows) - 1, left + len(rows[0]) - 1)
+        for i, row in enumerate(rows):
+            for j, value in enumerate(row):
+                style = None if plain else self.cell_format(value, i == 0 and len(rows) > 1, "#EAF1FB")
+                if i == j == 0 and sheet.name != "Expected":
+                    sheet.write_dynamic_array_formula(area, formula, style, value)
+                else:
+                    sheet.write(top + i, left + j, value, style)
+
+    def start(self) -> None:
+        sheet = self.book.add_worksheet("Start")
+        sheet.hide_gridlines(2)
+        sheet.set_column(0, 0, 4)
+        sheet.set_column(1, 1, 95)
+        sheet.set_row(0, 26)
+        sheet.write(
+            0, 0, "K-means in Excel: 60 invented customers", self.book.add_format({"bold": True, "font_size": 16})
+        )
+        row = 1
+        for label, text in GUIDE:
+            row += text is None
+            if text is None:
+                sheet.write(row, 0, label, self.title)
+            else:
+                sheet.write_row(row, 0, [int(label) if label else None, text], self.book.add_format({"align": "left"}))
+            row += 1
+
+    def table(self) -> None:
+        sheet = self.book.add_worksheet("Customers")
+        sheet.set_column(0, 5, 15)
+        sheet.set_column(4, 4, 3)
+        sheet.freeze_panes(1, 0)
+        self.typed(sheet, 0, 0, self.call.data)
+        formula = f'=KMEANS({DATA.partition("!")[2].replace("$", "")},3,"zscore")'
+        self.spill(sheet, 0, 5, formula, formulas.labels(self.call))
+        sheet.set_column(7, 7, 40)
+        sheet.write_string(0, 7, f"F1: {formula}", self.code)
+
+    def functions(self, name: str) -> None:
+        sheet = self.book.add_worksheet(name)
+        sheet.hide_gridlines(2)
+        sheet.set_column(0, 9, 17)
+        self.typed(sheet, 2, 2, NEW_ROWS)
+        self.typed(sheet, 9, 5, OPTIONS, headed=False)
+        row = 0
+        for title, formula, rows in showcase(self.call):
+            sheet.write(row, 0, title, self.title)
+            sheet.write_string(row + 1, 0, formula, self.code)
+            self.spill(sheet, row + 2, 0, formula, rows)
+            row += len(rows) + 3
+
+
+def write_example(output: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder, "example.xlsx")
+        with xlsxwriter.Workbook(draft) as book:
+            example = Example(book)
+            example.start()
+            example.table()
+            example.functions("Functions")
+            example.functions("Expected")
+        kx.analyze(draft, k=3, scale="zscore", sheet="Customers", range=DATA.partition("!")[2], in_place=True)
+        copy_with_first_sheet_in_front(draft, output)
+
+
+def copy_with_first_sheet_in_front(source: Path, target: Path) -> None:
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb' (activeTab|tabSelected)="\d+"', b"", old.read(name)))
+
+
+if __name__ == "__main__":
+    write_example(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).with_name("example.xlsx"))
