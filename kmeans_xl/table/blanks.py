@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -52,7 +53,7 @@ class Blanks:
         return noun + listed(places, int(count))
 
     def names(self) -> str:
-        return named(self.table.names[self.columns[c]] for c in np.flatnonzero(self.missing.any(axis=0)))
+        return named((self.table.names[j] for j in compress(self.columns, self.missing.sum(axis=0))), 4)
 
     def refuse(self) -> InputError:
         first = self.only(np.arange(len(self.rows)) == self.in_row.argmax())
@@ -68,15 +69,13 @@ class Blanks:
 
     def stray_notes(self) -> list[str]:
         """Words in a column of numbers may be figures that we could not read, so they are quoted."""
-        notes = []
-        for c in np.flatnonzero(self.missing.any(axis=0)):
-            j, rows = self.columns[c], self.rows[self.missing[:, c]]
-            cells = self.table.columns[j].cells
+        examples, count = [], 0
+        for j, missing in zip(self.columns, self.missing.T, strict=True):
+            cells, rows = self.table.columns[j].cells, self.rows[missing]
             rows = rows[cells.kinds[rows] > Kind.MISSING]
-            if len(rows):
-                examples = (f"{quoted(cells.text(row), 30)} in {self.table.place(row, j)}" for row in rows.tolist())
-                notes.append(f"Not a number, so counted as missing: {listed(examples, len(rows), 3)}.")
-        return notes[:5]
+            examples += [f"{quoted(cells.text(row), 30)} in {self.table.place(row, j)}" for row in rows[:4].tolist()]
+            count += len(rows)
+        return [f"Not a number, so counted as missing: {listed(examples, count, 4)}."] if count else []
 
     def cost_warnings(self) -> list[str]:
         lost = np.count_nonzero(self.in_row)
@@ -86,7 +85,7 @@ class Blanks:
 
     def remedy(self) -> str:
         counts = self.missing.sum(axis=0)
-        worst = [c for c in np.argsort(-counts, kind="stable")[:3] if counts[c] * 4 >= counts.max()]
+        worst = [c for c in np.argsort(-counts, kind="stable")[:3].tolist() if counts[c] * 4 >= counts.max()]
         columns = (f"{quoted(self.table.names[self.columns[c]])} ({counts[c]:,})" for c in worst)
         return (
             f"Most are in {listed(columns, len(worst))}. "

@@ -36,7 +36,7 @@ class Block:
         if box is not None:
             wanted &= (rows >= box.top - grid.top) & (rows <= box.bottom - grid.top)
             columns = columns[(columns >= box.left - grid.left) & (columns <= box.right - grid.left)]
-        cells = [Cells.read(grid.columns[j]) for j in columns]
+        cells = [Cells.read(grid.columns[j]) for j in columns.tolist()]
         kinds = np.array([column.kinds for column in cells], np.uint8).reshape(len(cells), height).T
         return cls(grid, hidden, rows, columns, cells, kinds).part(np.flatnonzero(wanted))
 
@@ -89,13 +89,13 @@ class Block:
         lone[lone] = self.kinds[lone].max(axis=1, initial=0) == Kind.TEXT
         return np.asarray(lone)
 
-    def holds(self, rows: slice | Rows) -> NDArray[np.intp]:
+    def holds(self, rows: Rows) -> NDArray[np.intp]:
         """Per column, the commonest kind in these rows."""
         return np.array([commonest_kind(column[rows]) for column in self.kinds.T], np.intp)
 
     def numbers(self, rows: int | slice | Rows, columns: Mask) -> NDArray[np.float64]:
         at = self.rows[rows]
-        return np.array([self.cells[j].numbers[at] for j in np.flatnonzero(columns)]).T
+        return np.array([self.cells[j].numbers[at] for j in np.flatnonzero(columns).tolist()]).T
 
     def texts(self, i: int) -> list[str]:
         return [" ".join(column.text(self.rows[i]).split()) for column in self.cells]
@@ -103,6 +103,12 @@ class Block:
     def words(self, i: int) -> Mask:
         """The cells of the row that could be headings."""
         return np.array([column.is_word(self.rows[i]) for column in self.cells], bool)
+
+    def is_fact(self, i: int) -> bool:
+        """A line such as "Year:" and 2024, above or below a wider table."""
+        if self.filled[i] != 2 or self.width == 2:
+            return False
+        return next(filter(None, self.texts(i)), "").endswith(":")
 
     def sheet_row(self, i: int) -> int:
         return int(self.rows[i]) + self.grid.top

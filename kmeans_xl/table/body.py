@@ -12,7 +12,8 @@ from kmeans_xl.table.names import folded
 from kmeans_xl.table.texts import Kind
 
 _NOTE = re.compile(
-    r"\W|\d\)|\d+\.? \S+ \S+ \S+|.*:|.{24,}\.$|(?:\S+ ){5}|(?:sources?|notes?|n\.?b|quelle|fuente|fonte|data|figures|values"
+    r"\W|\d\)|\d+\.? \S+ \S+ \S+|.*:|.{24,}\.$|(?:\S+ ){5}"
+    r"|(?:sources?|notes?|n\.?b|quelle|fuente|fonte|data|figures|values"
     r"|prepared|generated|printed|exported|updated|last updated|copyright|confidential|page|end of|all )\b",
     re.IGNORECASE,
 )
@@ -36,7 +37,11 @@ def find_body(block: Block, header: Header) -> Body:
     end = _end(block, wide if len(wide) else rows, numeric) if len(rows) else header.body
     lone = rows[block.is_lone_text[rows] & (rows < end)]
     # With one value per row, a name alone is more likely a row whose value is blank.
-    sections = lone if block.width > 2 else lone[(block.gaps[lone] > 0) & (len(wide) > 0) & (block.width > 1)]
+    sections = lone
+    if block.width == 1 or not len(wide):
+        sections = lone[:0]
+    elif block.width == 2 and not numeric.all():
+        sections = lone[block.gaps[lone] > 0]
     return Body(end, sections, repeats[repeats < end])
 
 
@@ -48,7 +53,7 @@ def _repeats(block: Block, header: Header, rows: Rows) -> Rows:
         same = rows
         for j in range(first, block.width):
             same = same[block.kinds[same, j] == block.kinds[i, j]]
-        for j in np.flatnonzero(block.kinds[i, first:]) + first:
+        for j in (np.flatnonzero(block.kinds[i, first:]) + first).tolist():
             texts = block.cells[j].texts(block.rows[same])
             wanted = folded(block.cells[j].text(block.rows[i]))
             alike = {text for text in set(texts) if folded(text) == wanted}
@@ -68,7 +73,7 @@ def _end(block: Block, rows: Rows, numeric: Mask) -> int:
         return int(rows[-1]) + 1
     valued = _without_scraps(block, valued)
     end = int(valued[-1]) + 1
-    typical = np.median(block.filled[valued] - block.number_count[valued])
+    typical = float(np.median(block.filled[valued] - block.number_count[valued]))
     while end < block.height and _is_row_without_numbers(block, end, numeric, typical):
         end += 1
     return end
@@ -87,7 +92,7 @@ def _without_scraps(block: Block, rows: Rows) -> Rows:
         blank = np.count_nonzero(usual & ~tail.any(axis=0))
         clash = ((tail >= Kind.NUMBER) & worded).any(axis=1) | ((tail == Kind.TEXT) & numeric)[:, 1:].any(axis=1)
         apart = block.gaps[rows[start]] > 1 or block.texts(rows[start])[0].endswith(":") or len(tail) > 1
-        if not (clash.all() or blank * 2 >= max(np.count_nonzero(usual), 3) or (blank and apart)):
+        if not (clash.all() or blank * 2 >= max(int(usual.sum()), 3) or (blank and apart)):
             break
         rows = rows[:start]
     return rows
@@ -95,7 +100,7 @@ def _without_scraps(block: Block, rows: Rows) -> Rows:
 
 def _is_row_without_numbers(block: Block, i: int, numeric: Mask, typical: float) -> bool:
     """Whether a last row is a record whose numbers are missing, and not a note."""
-    first = next(text for text in block.texts(i) if text)
+    first = next(filter(None, block.texts(i)), "")
     if block.filled[i] >= max(typical, 2) and not block.words(i)[numeric].any() and not first.endswith(":"):
         return typical >= 2 or not block.gaps[i]
     in_line = block.kinds[i, 0] > 0 and (block.width == 1 or not numeric[0])

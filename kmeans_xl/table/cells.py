@@ -28,14 +28,14 @@ class _KindOfType(dict[type, int]):
     """Remembers each type's kind, so that a column is sorted out without a Python call per cell."""
 
     def __missing__(self, cls: type) -> int:
-        kinds: list[tuple[Any, Kind]] = [
+        kinds: list[tuple[Any, int]] = [
             ((type(None), type(pd.NA), type(pd.NaT)), Kind.BLANK),
             ((bool, np.bool_), Kind.FLAG),
             (_TIMES, Kind.DATE),
             ((Real, Decimal), Kind.NUMBER),
             (CellError, Kind.MISSING),
         ]
-        self[cls] = next((kind.value for types, kind in kinds if issubclass(cls, types)), Kind.TEXT.value)
+        self[cls] = next((kind for types, kind in kinds if issubclass(cls, types)), Kind.TEXT)
         return self[cls]
 
 
@@ -53,30 +53,40 @@ class Cells:
 
     @classmethod
     def read(cls, column: NDArray[np.object_] | NumberColumn) -> Self:
+        """A cell that is a subclass of str, or of no known type, becomes plain text."""
         if isinstance(column, NumberColumn):
-            return cls._around_numbers(column)
-        types = bytearray(map(_KIND_OF_TYPE.__getitem__, map(type, column.tolist())))
-        cells = cls(np.full(len(column), np.nan), column)
-        cells.kinds = kinds = np.frombuffer(types, np.uint8)
-        numeric = kinds >= Kind.FLAG
-        cells.numbers[numeric] = _floats(column[numeric])
-        if (text := kinds == Kind.TEXT).any():
-            cells._read_texts(column, np.flatnonzero(text))
-        np.copyto(kinds, _kinds_of_numbers(cells.numbers), where=kinds == Kind.NUMBER)
+            rows = np.fromiter(column.others, np.intp)
+            originals = np.full(len(column), None)
+            originals[rows] = np.fromiter(column.others.values(), object)
+            cells = cls(column.numbers.copy(), originals)
+        else:
+            cells = cls(np.full(len(column), np.nan), column)
+            rows = cells._read_runs_of_floats(column)
+        cells._read_objects(rows)
         return cells
 
-    @classmethod
-    def _around_numbers(cls, column: NumberColumn) -> Self:
-        rows = np.fromiter(column.others, np.intp)
-        others = cls.read(np.fromiter(column.others.values(), object))
-        originals = np.full(len(column), None)
-        cells = cls(column.numbers.copy(), originals)
-        cells.kinds[rows], cells.numbers[rows] = others.kinds, others.numbers
-        originals[rows] = others.originals
-        if others.marks is not None:
-            cells.marks, cells.units = np.zeros(len(cells), np.uint8), others.units
-            cells.marks[rows] = others.marks
-        return cells
+    def _read_runs_of_floats(self, column: NDArray[np.object_]) -> Rows:
+        """The quick way, for the bulk of a workbook's cells. Returns the other rows."""
+        others = [np.empty(0, np.intp)]
+        for start in range(0, len(column), _BLOCK):
+            run = column[start : start + _BLOCK]
+            if pd.api.types.infer_dtype(run, skipna=False) == "floating":
+                self.numbers[start : start + _BLOCK] = run
+            else:
+                others.append(np.arange(start, start + len(run)))
+        return np.concatenate(others)
+
+    def _read_objects(self, rows: Rows) -> None:
+        assert self.originals is not None
+        objects = self.originals[rows]
+        kinds = np.frombuffer(bytes(map(_KIND_OF_TYPE.__getitem__, map(type, objects.tolist()))), np.uint8)
+        numeric = kinds >= Kind.FLAG
+        self.numbers[rows[numeric]] = _floats(objects[numeric])
+        self.kinds = np.full(len(self), Kind.NUMBER, np.uint8)
+        self.kinds[rows] = kinds
+        if (text := kinds == Kind.TEXT).any():
+            self._read_texts(self.originals, rows[text])
+        np.copyto(self.kinds, _kinds_of_numbers(self.numbers), where=self.kinds == Kind.NUMBER)
 
     def _read_texts(self, column: NDArray[np.object_], rows: Rows) -> None:
         texts = column[rows]
@@ -103,11 +113,18 @@ class Cells:
         """Whether the column came as an array of numbers, and so holds no words."""
         return self.originals is None or self.originals.dtype.kind in "iu"
 
-    def take(self, rows: slice | Rows) -> "Cells":
-        part = Cells(self.numbers[rows], None if self.originals is None else self.originals[rows])
-        part.kinds, part.units = self.kinds[rows], self.units
-        part.marks = None if self.marks is None else self.marks[rows]
+    def take(self, rows: slice) -> "Cells":
+        """A copy that may be changed, except for its `originals`."""
+        part = Cells(self.numbers[rows].copy(), None if self.originals is None else self.originals[rows])
+        part.kinds, part.units = self.kinds[rows].copy(), self.units
+        part.marks = None if self.marks is None else self.marks[rows].copy()
         return part
+
+    def copy_from(self, sources: Rows) -> None:
+        """Give each row the cell of the row that `sources` names."""
+        self.numbers, self.kinds = self.numbers[sources], self.kinds[sources]
+        self.originals = None if self.originals is None else self.originals[sources]
+        self.marks = None if self.marks is None else self.marks[sources]
 
     def value(self, row: int) -> object:
         original = None if self.originals is None else self.originals[row]
@@ -118,7 +135,14 @@ class Cells:
         return "" if self.kinds[row] == Kind.BLANK else shown(self.value(row))
 
     def texts(self, rows: Rows) -> list[str]:
-        return [self.text(row) for row in rows.tolist()]
+        """The same as `text` for each row, with a quick way for texts and IDs."""
+        numbers = self.numbers[rows]
+        whole = (self.kinds[rows] >= Kind.NUMBER) & (np.abs(numbers) < 1e15) & (np.floor(numbers) == numbers)
+        cells = [None] * len(rows) if self.originals is None else self.originals[rows].tolist()
+        return [
+            cell.strip() if type(cell) is str else str(int(number)) if is_whole else self.text(row)
+            for row, cell, number, is_whole in zip(rows.tolist(), cells, numbers.tolist(), whole.tolist(), strict=True)
+        ]
 
     def is_word(self, row: int) -> bool:
         """Whether the cell could be a heading."""
@@ -150,7 +174,7 @@ def shown(value: object) -> str:
             return value.strip()
         case bool() | np.bool_():
             return "TRUE" if value else "FALSE"
-        case float() | np.floating() if value.is_integer() and abs(value) < 1e16:
+        case float() | np.floating() if float(value).is_integer() and abs(float(value)) < 1e16:
             return str(int(value))
         case dt.datetime():
             return str(value).removesuffix(" 00:00:00")

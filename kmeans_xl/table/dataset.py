@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from kmeans_xl.table.cells import shown
 from kmeans_xl.table.table import Table
 
 
@@ -35,9 +34,7 @@ class Dataset:
         table = self.table
         if self.label_column is not None:
             return table.columns[table.find(self.label_column)].cells.texts(np.arange(table.n_rows))
-        if table.index_names_rows:
-            return [shown(name) for name in table.index.tolist()]
-        return [table.row_name(position) for position in range(table.n_rows)]
+        return table.row_numbers()
 
     def place(self, position: int, column: str | None = None) -> str:
         """For messages: "row 7", or with a column's name "cell B7"."""

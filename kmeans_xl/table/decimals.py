@@ -1,45 +1,51 @@
 """Decide, column by column, whether 1,234 and 1.234 are small numbers or thousands."""
 
-from collections.abc import Callable, Sequence
-
 import numpy as np
 
 from kmeans_xl.table.cells import Cells, Rows
 from kmeans_xl.table.numerals import Mark, spelling
-from kmeans_xl.table.table import Column
+from kmeans_xl.table.table import Column, Table
 from kmeans_xl.table.texts import Kind
 from kmeans_xl.table.wording import listed, quoted
 
 _OTHER = {".": ",", ",": "."}
 
 
-def settle_numbers(
-    columns: Sequence[Column], place: Callable[[int, int], str], decimal: str | None, separator: str | None
-) -> None:
-    """Reread the doubtful cells, and leave a doubt on each column where the reading was a guess.
+def settle_numbers(table: Table, decimal: str | None = None, separator: str | None = None) -> None:
+    """Reread the doubtful cells, and say so on each column whose own cells do not prove the reading.
 
     `separator` is that of a text file: with semicolons, a comma is more likely the decimal mark.
     """
-    numeric = [(j, column) for j, column in enumerate(columns) if column.holds == Kind.NUMBER]
-    shown = [_marks_shown(column.cells) for _, column in numeric]
-    in_table = set().union(*shown)
-    for (j, column), own in zip(numeric, shown, strict=True):
+    numeric = {j: column for j, column in enumerate(table.columns) if column.holds == Kind.NUMBER}
+    spelled = {j: column for j, column in numeric.items() if column.cells.marks is not None}
+    in_table = {mark for column in spelled.values() for mark in _marks_shown(column.cells)}
+    if separator and spelled and any(_parsed_with_dot(column.cells) for column in numeric.values()):
+        in_table.add(".")
+    for j, column in spelled.items():
         cells = column.cells
-        if cells.marks is None:
-            continue
+        assert cells.marks is not None
         column.doubts += _mixed_units(column)
         rows = np.flatnonzero(cells.marks >= Mark.DOT_OR_THOUSANDS)
         if not len(rows):
             continue
-        mark = decimal or _only(own) or _only(in_table) or _guess(cells, rows, separator)
+        own = _only(_marks_shown(cells))
+        mark = decimal or own or _only(in_table) or _guess(cells, rows, separator)
         if mark == ",":
             cells.numbers[rows] = [how.value(text, ",") for text in cells.texts(rows) if (how := spelling(text))]
-            cells.kinds[rows] = Kind.NUMBER
-        # In a file with commas between its cells, 1.234 needs no remark.
-        ordinary = mark == "." and "," not in in_table and not (cells.marks == Mark.COMMA_OR_THOUSANDS).any()
-        if not (decimal or _only(own) or (ordinary and (in_table or separator == ","))):
+        # Among ordinary numbers, 1.234 needs no remark.
+        only_dots = mark == "." and not (cells.marks == Mark.COMMA_OR_THOUSANDS).any()
+        is_ordinary = only_dots and bool(own or in_table == {"."} or (separator == "," and not in_table))
+        # One 1,23 among a hundred like 1,234 may be a slip of the finger.
+        is_proven = own == "." or (own and np.count_nonzero(cells.marks == Mark.COMMA) * 20 >= len(rows))
+        if not (decimal or is_ordinary or is_proven):
             said = column.remarks if _only(in_table) else column.doubts
-            said.append(_reading(column, rows, place(int(rows[0]), j), mark))
+            said.append(_reading(column, rows, table.place(int(rows[0]), j), mark))
+
+
+def _parsed_with_dot(cells: Cells) -> bool:
+    """Whether the reader of a text file found fractions, and handed them over as floats."""
+    unspelled = cells.numbers[:1000] if cells.marks is None else cells.numbers[:0]
+    return bool((np.floor(unspelled) < unspelled).any())
 
 
 def _only(marks: set[str]) -> str | None:
@@ -48,9 +54,7 @@ def _only(marks: set[str]) -> str | None:
 
 def _marks_shown(cells: Cells) -> set[str]:
     """The decimal marks that the column's cells prove."""
-    if cells.marks is None:
-        return set()
-    return {sign for mark, sign in ((Mark.DOT, "."), (Mark.COMMA, ",")) if (cells.marks == mark).any()}
+    return {sign for mark, sign in ((Mark.DOT, "."), (Mark.COMMA, ",")) if np.any(cells.marks == mark)}
 
 
 def _guess(cells: Cells, rows: Rows, separator: str | None) -> str:

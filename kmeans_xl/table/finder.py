@@ -9,7 +9,7 @@ from kmeans_xl.table import regions
 from kmeans_xl.table.address import Box, column_letters, on_sheet
 from kmeans_xl.table.block import Block
 from kmeans_xl.table.body import Body, find_body
-from kmeans_xl.table.cells import Cells, Rows
+from kmeans_xl.table.cells import Rows
 from kmeans_xl.table.decimals import settle_numbers
 from kmeans_xl.table.grid import Grid
 from kmeans_xl.table.header import Header, column_names, find_header
@@ -19,6 +19,7 @@ from kmeans_xl.table.texts import Kind
 from kmeans_xl.table.wording import listed
 
 
+@np.errstate(all="ignore")  # the values may be as large as floats get
 def find_table(
     grid: Grid,
     *,
@@ -32,9 +33,8 @@ def find_table(
     With `whole`, the grid is the user's own selection. Titles, totals and notes are still understood there
     and in a range, but every column belongs to the table.
     """
-    with np.errstate(all="ignore"):  # the numbers may be as large as floats get
-        block, others = _choose(grid, box, whole)
-        table = read_block(block, header, decimal)
+    block, others = _choose(grid, box, whole)
+    table = read_block(block, header, decimal)
     others = [other for other in others if regions.size(other)[0]]
     if others:
         places = listed((str(other.box) for other in others), len(others))
@@ -85,16 +85,18 @@ def read_block(block: Block, wanted_header: bool | None, decimal: str | None, *,
     if not columns:
         raise NoTableError(f"{_where(grid, None)} has only headings. Add the rows of data below them.")
     top = int(block.rows[header.rows[0]]) if header.rows else first
-    table = Table(columns, pd.RangeIndex(end - first), first_row=first, header_rows=first - top)
+    table = Table(columns, pd.RangeIndex(end - first), first_row=first, header_rows=first - top, typed=grid.typed)
     if not in_python:
         box = Box(grid.top + top, columns[0].sheet_column, grid.top + end - 1, columns[-1].sheet_column)
         table.source, table.sheet_row = on_sheet(grid.sheet, box), grid.top + first
+    table.is_array = in_python and not header.rows and all(column.holds != Kind.TEXT for column in columns)
+    if header.rows or header.body or not in_python:
         table.notes += _layout_notes(block, header, body, wanted_header)
     if not header.rows and wanted_header is None:
         table.reread_with_header = partial(read_block, block, True, decimal, in_python=in_python)
     _skip_rows(table, block, body)
     _fill_merged(table, grid)
-    settle_numbers(columns, table.place, decimal, grid.separator)
+    settle_numbers(table, decimal, grid.separator)
     skip_totals(table)
     return table
 
@@ -104,7 +106,7 @@ def _columns(block: Block, header: Header, rows: slice, records: Rows, in_python
     is_record[records] = True
     columns = []
     for j, (name, *aliases) in enumerate(column_names(block, header)):
-        cells = block.cells[j].take(np.arange(rows.start, rows.stop))
+        cells = block.cells[j].take(rows)
         holds = commonest_kind(cells.kinds[is_record])
         cells.numbers[~is_record] = np.nan
         if cells.marks is not None:
@@ -135,17 +137,14 @@ def _skip_rows(table: Table, block: Block, body: Body) -> None:
 
 def _fill_merged(table: Table, grid: Grid) -> None:
     """A cell merged over several rows holds for each of them."""
-    by_number = {column.sheet_column: column.cells for column in table.columns}
-    for box in grid.merged:
-        top = box.top - grid.top - table.first_row
-        if box.left in by_number and 0 <= top < table.n_rows and top not in table.skipped:
-            _copy_down(by_number[box.left], slice(top + 1, top + 1 + box.bottom - box.top), top)
-
-
-def _copy_down(cells: Cells, rows: slice, source: int) -> None:
-    for array in (cells.numbers, cells.kinds, cells.originals, cells.marks):
-        if array is not None:
-            array[rows] = array[source]
+    tall = [box for box in grid.merged if box.bottom > box.top]
+    for column in table.columns if tall else ():
+        sources = np.arange(table.n_rows)
+        for box in tall:
+            top = box.top - grid.top - table.first_row
+            if box.left == column.sheet_column and top >= 0 and top not in table.skipped:
+                sources[top : top + 1 + box.bottom - box.top] = top
+        column.cells.copy_from(sources)
 
 
 def _layout_notes(block: Block, header: Header, body: Body, wanted_header: bool | None) -> list[str]:

@@ -21,6 +21,7 @@ from kmeans_xl.table.texts import Kind
 _EXPECTED = "Give a DataFrame, an array or a list of rows."
 
 
+@np.errstate(all="ignore")  # the values may be as large as floats get
 def as_table(data: Any) -> Table:
     if isinstance(data, Table):
         return data
@@ -87,17 +88,16 @@ def _from_list(items: list[Any]) -> Table:
     block = Block.of(grid)
     if not block.height:
         raise NoTableError(f"Every cell of the data is blank. {_EXPECTED}")
-    with np.errstate(all="ignore"):
-        if np.isin(block.kinds, (Kind.TEXT, Kind.DATE)).any():
-            return read_block(block, None, None, in_python=True)
+    if np.isin(block.kinds, (Kind.TEXT, Kind.DATE)).any():
+        return read_block(block, None, None, in_python=True)
     known = dict(zip(block.columns.tolist(), block.cells, strict=True))
     table = _array_table([known.get(j) or Cells(np.full(len(rows), np.nan)) for j in range(grid.shape[1])])
-    settle_numbers(table.columns, table.place, None, None)
+    settle_numbers(table)
     return table
 
 
 def _as_row(item: Any) -> list[Any]:
-    is_row = isinstance(item, Iterable) and not isinstance(item, str | bytes) and getattr(item, "ndim", 1)
+    is_row = isinstance(item, Iterable) and not isinstance(item, str | bytes) and getattr(item, "ndim", None) != 0
     return list(item) if is_row else [item]
 
 
@@ -110,7 +110,7 @@ def _from_frame(frame: pd.DataFrame) -> Table:
         cells = [Cells(column) for column in matrix.T]
     else:
         cells = [_cells(series) for _, series in frame.items()]
-    labels = frame.columns.tolist()
+    labels: list[Any] = frame.columns.tolist()
     # Columns 0, 1, 2 are pandas' own numbering of an array.
     headed = labels != list(range(len(labels)))
     names = distinct_names([_name(label) or f"Column {j}" for j, label in enumerate(labels, 1)])
@@ -120,7 +120,7 @@ def _from_frame(frame: pd.DataFrame) -> Table:
     ]
     is_array = not headed and all(column.holds != Kind.TEXT for column in columns)
     table = Table(columns, frame.index, header_rows=int(headed), is_array=is_array, matrix=matrix)
-    settle_numbers(columns, table.place, None, None)
+    settle_numbers(table)
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
     row_names = [_cells(level.to_series()) for level in levels if level.dtype.kind in "OU"]
     if row_names or not is_array:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from kmeans_xl.table.block import Block
-from kmeans_xl.table.cells import Mask
+from kmeans_xl.table.cells import Mask, Rows
 from kmeans_xl.table.headings import is_heading, number_columns, rows_below
 from kmeans_xl.table.names import folded
 from kmeans_xl.table.texts import Kind
@@ -15,7 +16,8 @@ from kmeans_xl.table.texts import Kind
 _MOST_ROWS = 4
 _MOST_TITLES = 50
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[^\w\s].{0,8}|in \S+|per \S+|\S{1,6}/\S{1,6}|units?|-?|.?000s?|[kmµunc]?(?:g|m|l|s|w|wh|pa|hz|j|v)[²³23]?"
+    r"[(\[].*[)\]]|[^\w\s].{0,8}|in \S+|per \S+|\S{1,6}/\S{1,6}|units?|-?|.?000s?"
+    r"|[kmµunc]?(?:g|m|l|s|w|wh|pa|hz|j|v)[²³23]?"
     r"|usd|eur|gbp|chf|years?|yrs?|months?|days?|h|hrs?|hours?|mins?|sec|lbs?|oz|ft|in|mi|mph|ha|t|pcs|ppm|mmhg|bpm"
     r"|kcal|percent|pct|count|number|no\.|points|pts|thousands?|millions?|bn|mn"
 )
@@ -27,80 +29,83 @@ class Header(NamedTuple):
 
 
 def find_header(block: Block, wanted: bool | None) -> Header:
-    data = np.flatnonzero(block.number_count)
+    """`wanted` is the user's word on whether there is one."""
     first_wide = int(np.argmax(block.filled > np.median(block.filled) / 2))
     if wanted is False:
         return Header(range(0), first_wide)
-    found = (
-        _above_numbers(block)
-        if number_columns(block, np.arange(len(block.rows))[1:]).any() or len(data) == block.height
-        else None
-    )
-    if found is None:
-        found = _above_words(block, first_wide)
+    below_first = block.holds(np.arange(min(1, block.height - 1), block.height))
+    found = _above_numbers(block) if (below_first == Kind.NUMBER).any() or _has_rows_of_numbers(block) else None
+    found = found or _above_words(block, first_wide)
     if wanted and not found.rows:
         return Header(range(first_wide, first_wide + 1), first_wide + 1)
     return found
 
 
-def _above_numbers(block: Block) -> Header | None:
+def _has_rows_of_numbers(block: Block) -> bool:
+    """A short table may have more titles than rows."""
     data = np.flatnonzero(block.number_count)
-    # A year or a count may stand in the titles, and the headings themselves may be numbers.
-    last_heading = -1
-    for _ in range(_MOST_TITLES):
-        i, below = int(data[0]), rows_below(int(data[0]), data)
-        if not len(below):
-            break
-        columns = number_columns(block, below)
-        above = [r for r in range(max(0, i - 2), i) if block.filled[r] > 1 and not block.gaps[r + 1 : i + 1].any()]
-        named = any(block.words(r)[columns].all() for r in above)
-        if _heads_data(block, i, below, named):
-            last_heading = i
-        elif not _is_numbered_title(block, i, below):
-            break
-        data = data[1:]
+    if len(data) < 2 or data[0] > _MOST_TITLES:
+        return False
+    return bool((block.holds(np.arange(data[0], data[-1] + 1)) == Kind.NUMBER).any())
 
+
+def _above_numbers(block: Block) -> Header | None:
+    data, numeric_heading = _data_rows(block)
     first, below = int(data[0]), rows_below(-1, data)
     columns = number_columns(block, below)
     if not columns.any():
         return None
     kinds = block.kinds[:first, columns]
-    worded = np.flatnonzero(((kinds == Kind.TEXT) | (kinds == Kind.DATE)).any(axis=1))
-    heads = (i for i in worded[::-1].tolist() if i > last_heading and is_heading(block, i, below, at_top=True))
-    bottom = next(heads, last_heading)
+    worded = np.flatnonzero(((kinds == Kind.TEXT) | (kinds == Kind.DATE)).any(axis=1))[::-1].tolist()
+    heads = (i for i in worded if i > numeric_heading and is_heading(block, i, below, at_top=True))
+    top = bottom = next(heads, numeric_heading)
     if bottom < 0:
         return _without_words(block, first, columns)
-    top = bottom
-    while top > 0 and bottom - top + 1 < _MOST_ROWS and not block.gaps[top] and _is_upper_row(block, top - 1, columns):
+    while top > max(0, bottom + 1 - _MOST_ROWS) and _is_upper_row(block, top - 1, columns):
         top -= 1
-    if top < bottom and _is_record(block, bottom, columns):
+    while top < bottom and _is_record(block, bottom, columns):
         bottom -= 1
     return Header(range(top, bottom + 1), bottom + 1)
 
 
-def _heads_data(block: Block, i: int, below: Sequence[int], named: bool) -> bool:
-    """Under a full row of names, a row with numbers and a row name of its own is data."""
-    rows = np.asarray(below)
-    if not is_heading(block, i, rows, at_top=True):
+def _data_rows(block: Block) -> tuple[Rows, int]:
+    """The rows with numbers, without titles and headings that have some. Also the last such heading, or -1."""
+    data, heading = np.flatnonzero(block.number_count), -1
+    for i in data[:-1][:_MOST_TITLES].tolist():
+        below = rows_below(i, data)
+        if _is_numeric_heading(block, i, below):
+            heading = i
+        elif not _is_numbered_title(block, i, below):
+            break
+        data = data[1:]
+    return data, heading
+
+
+def _is_numeric_heading(block: Block, i: int, below: Rows) -> bool:
+    """Under a full row of names, only years and (1) (2) (3) can still be headings."""
+    if not is_heading(block, i, below, at_top=True):
         return False
-    texts = [text for text in block.texts(i) if text]
+    columns = number_columns(block, below)
+    if not any(block.words(r)[columns].all() for r in range(max(0, i - 2), i) if block.filled[r] > 1):
+        return True
     years = np.count_nonzero(block.kinds[i] == Kind.YEAR) > 1
-    return not named or years or all(text.startswith("(") for text in texts)
+    return bool(years) or all(text.startswith("(") for text in block.texts(i) if text)
 
 
-def _is_numbered_title(block: Block, i: int, below: Sequence[int]) -> bool:
-    """Such as a lone 2024, or "Year:" and 2024, above a wider table with no header between."""
-    if block.filled[i] * 2 > np.median(block.filled[np.asarray(below)]):
+def _is_numbered_title(block: Block, i: int, below: Rows) -> bool:
+    """Such as a lone 2024 above a wider table, with no header over it."""
+    if i > 0 and block.filled[:i].max() > max(block.filled[i], 2):
         return False
-    headed = i > 0 and block.filled[:i].max() > block.filled[i]
-    return not headed and bool(
-        block.gaps[i + 1] or is_heading(block, i + 1, rows_below(i + 1, np.asarray(below)), at_top=True)
-    )
+    if block.is_fact(i):
+        return True
+    if block.filled[i] * 2 > np.median(block.filled[below]) or block.filled[:i].max(initial=0) > block.filled[i]:
+        return False
+    return bool(block.gaps[i + 1]) or is_heading(block, i + 1, rows_below(i + 1, below), at_top=True)
 
 
 def _without_words(block: Block, first: int, columns: Mask) -> Header:
     """No heading stands over a number. Rows of missing values may still come before the first number."""
-    while first > 0 and not block.is_lone_text[first - 1] and not block.gaps[first]:
+    while first > 0 and not (block.gaps[first] or block.is_lone_text[first - 1] or block.is_fact(first - 1)):
         if (block.kinds[first - 1, columns] == Kind.DATE).any():
             break
         first -= 1
@@ -108,7 +113,7 @@ def _without_words(block: Block, first: int, columns: Mask) -> Header:
 
 
 def _is_upper_row(block: Block, i: int, columns: Mask) -> bool:
-    if not block.kinds[i, columns].any():
+    if block.gaps[i + 1] or not block.kinds[i, columns].any():
         return False
     if block.filled[i] > 1:
         return not block.texts(i)[0].endswith(":")
@@ -118,11 +123,12 @@ def _is_upper_row(block: Block, i: int, columns: Mask) -> bool:
 
 
 def _is_record(block: Block, i: int, columns: Mask) -> bool:
-    """A first row of data that has one stray word for all its numbers."""
+    """A first row of data that has its name, and remarks such as "ill" in place of its numbers."""
     above, texts = block.texts(i - 1), block.texts(i)
-    words = {text for text, numeric in zip(texts, columns, strict=True) if numeric and text}
+    words = set(filter(None, compress(texts, columns)))
     is_named = not columns[0] and not _UNIT.fullmatch(folded(texts[0]))
-    return is_named and all(above) and not _has_repeats(above) and len(words) == 1 and not _are_units(words)
+    are_remarks = len(words) == 1 < columns.sum() or (all(map(str.islower, words)) and not texts[0].islower())
+    return is_named and all(above) and not _has_repeats(above) and bool(are_remarks) and not _are_units(words)
 
 
 def _above_words(block: Block, i: int) -> Header:
@@ -140,7 +146,9 @@ def column_names(block: Block, header: Header) -> list[list[str]]:
     rows = [_spread(block, i, header) for i in header.rows]
     if not rows:
         return [[""] for _ in range(block.width)]
-    telling = [row for row in rows if not _are_units(row[1:] or row)] or rows[:1]
+    telling = [row for row in rows if not (_are_units(row[1:] or row) or folded(row[0]) in ("unit", "units"))] or rows[
+        :1
+    ]
     # The lowest row is enough if it names every column once, unless the row above completes each name.
     lowest = telling[-1]
     wrapped = len(telling) > 1 and all(telling[-2][1:]) and not _has_repeats(telling[-2])

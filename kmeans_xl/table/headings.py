@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from kmeans_xl.table.block import Block, count_per_row
 from kmeans_xl.table.cells import Mask, Rows
+from kmeans_xl.table.identifiers import names_a_thing
 from kmeans_xl.table.texts import Kind
 
 _LOOK_AHEAD = 50
@@ -27,35 +28,48 @@ def number_columns(block: Block, below: Rows) -> Mask:
 
 def is_heading(block: Block, i: int, below: Rows, *, at_top: bool) -> bool:
     """Whether row i names the columns of the rows `below`. Inside a table it takes more to convince."""
-    if not len(below):
+    if not len(below) or block.is_fact(i):
         return False
     columns = number_columns(block, below)
-    words = np.count_nonzero(block.words(i) & columns)
+    words = int(np.count_nonzero(block.words(i) & columns))
     numbers = block.is_number[i] & columns
     if not numbers.any():
-        return words > 0 and (block.filled[i] > 1 or (at_top and _heads_alone(block, i, columns, below)))
+        if block.filled[i] == 1:
+            return words > 0 and at_top and _heads_alone(block, i, columns, below)
+        return words > 0 and (at_top or _covers(block, i, columns))
     values, body = block.numbers(i, numbers), block.numbers(below, numbers)
     labelled = bool((block.kinds[below[0]] == Kind.TEXT).any())
     if (block.kinds[i, numbers] == Kind.YEAR).all() and _are_years(values, body, words, labelled and at_top):
         return True
-    if not at_top:
-        return False
-    starts_with_word = block.words(i)[0] and columns[0]
-    return (
-        words + starts_with_word > len(values)
+    corner = block.texts(i)[0]
+    return at_top and (
+        words > len(values)
+        or (names_a_thing(corner) and corner not in block.cells[0].texts(block.rows[below]) and _rises(values))
         or _is_scale(values, body, labelled or words > 0)
         or _numbers_the_columns(block.texts(i))
     )
 
 
+def _covers(block: Block, i: int, columns: Mask) -> bool:
+    """Whether most columns of numbers within the row's reach have a heading. A section title has one or two."""
+    reach = np.cumsum(np.diff(block.columns, prepend=0) > 1)
+    wanted = columns & np.isin(reach, reach[block.kinds[i] > 0])
+    wanted[0] &= block.kinds[i, 0] > 0
+    return bool(np.mean(block.kinds[i, wanted] > 0) > 0.5)
+
+
+def _rises(values: NDArray[np.float64]) -> bool:
+    return bool((np.diff(values) > 0).all())
+
+
 def _heads_alone(block: Block, i: int, columns: Mask, below: Rows) -> bool:
     """A single word is a heading over the only column of numbers, and a title over several."""
-    return np.count_nonzero(columns) == 1 and (block.kinds[i, 0] == 0 or block.filled[below].max() == 1)
+    return bool(np.count_nonzero(columns) == 1 and (block.kinds[i, 0] == 0 or block.filled[below].max() == 1))
 
 
 def _are_years(values: NDArray[np.float64], body: NDArray[np.float64], words: int, labelled: bool) -> bool:
     steps = np.diff(values)
-    in_order = ((steps > 0).all() or (steps < 0).all()) and (np.abs(steps) <= 25).all()
+    in_order = (_rises(values) or _rises(-values)) and (np.abs(steps) <= 25).all()
     in_groups = 1 < len(set(values)) <= len(values) / 2
     alike = np.mean((body >= 1800) & (body <= 2100) & (body % 1 == 0))
     if len(values) >= 3 and (steps == 1).all() and not (np.diff(body) == 1).all():
@@ -109,4 +123,4 @@ def possible_headings(block: Block) -> Rows:
     here, below = block.kinds[rows], block.kinds[data[np.searchsorted(data, rows, side="right")]]
     words = ((here == Kind.TEXT) | (here == Kind.DATE)) & (below >= Kind.NUMBER)
     years = (here == Kind.YEAR) & (below == Kind.NUMBER)
-    return rows[words.any(axis=1) | (years.sum(axis=1) > 1)]
+    return np.compress(words.any(axis=1) | (years.sum(axis=1) > 1), rows)

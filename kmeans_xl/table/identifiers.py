@@ -25,6 +25,7 @@ _ID_IF_DISTINCT = re.compile(
     rf"(?!.* of )(?:.* )?(?:no|nr|num|number|nummer|numero|número|numéro|n°|nº|#|key|ref|reference)"
     rf"|(?:{_THINGS})(?:no|nr|num|nummer|number|key)?|index|idx|sno|s n|unnamed 0|level 0"
 )
+_ROW_NAMES = re.compile(rf"(?:(?:{_THINGS}|country|state|city|region|company) ?)?(?:name|id|label)?(?<=.)")
 _MEASURE = re.compile(
     r"(?:.* )?(?:[xyz]\d*|age|value|score|price|cost|amount|size|weight|height|length|width|depth|income|spend"
     r"|sales|count|quantity|qty|temp|temperature|distance|hours|dose|lat|latitude|lon|longitude)(?: .*)?"
@@ -41,6 +42,11 @@ _MOST_CODES = 12
 def _spaced(name: str) -> str:
     """CustomerID, customer_id and "Customer ID:" all become "customer id"."""
     return " ".join(re.findall(r"[^\W_]+°?|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200]).lower()))
+
+
+def names_a_thing(text: str) -> bool:
+    """Whether the text is a usual heading for row names, and no name itself."""
+    return bool(_ROW_NAMES.fullmatch(_spaced(text)))
 
 
 def _whole(values: NDArray[np.float64]) -> bool:
@@ -86,7 +92,9 @@ def is_run(column: Column, rows: Rows) -> bool:
         return False
     span = values.max() - values.min() + 1
     dense = span == len(values) or (len(values) >= 20 and span <= len(values) * 1.25)
-    return bool(dense and (len(values) >= 6 or values.min() == 1) and len(np.unique(values)) == len(values))
+    # A handful of measurements can be a run by chance.
+    counted_up = (np.diff(values) == 1).all() and (len(values) == 5 or values[0] == 1)
+    return bool(dense and (len(values) >= 6 or counted_up) and len(np.unique(values)) == len(values))
 
 
 def looks_like_codes(column: Column, rows: Rows) -> tuple[bool, bool]:

@@ -1,11 +1,10 @@
 """Numbers as people type them: 1,234.50, 1.234,50, 1 234,5, $12, 12 €, 15%, (40), −3."""
 
 import re
-from enum import IntEnum
 from typing import NamedTuple
 
 
-class Mark(IntEnum):
+class Mark:
     """What a number's spelling shows about the decimal mark."""
 
     NONE = 0
@@ -21,7 +20,7 @@ class Spelling(NamedTuple):
     digits: slice
     sign: str
     unit: str  # "%", a currency, or ""
-    mark: Mark
+    mark: int  # a Mark
 
     def value(self, text: str, decimal: str | None = None) -> float:
         """`decimal` settles a doubtful mark. Without it, 1.234 is small and 1,234 is large."""
@@ -66,7 +65,7 @@ def spelling(text: str) -> Spelling | None:
     """How the text spells a number, or None if it is not one."""
     start = len(text) - len(text.lstrip())
     # "12,-" is twelve and no cents.
-    body = re.sub(r"(?<=\d)[.,][-–]{1,2}(?!\d)", "", text.strip())
+    body = re.sub(r"(?<=\d)[.,][-–]{1,2}(?=\D*$)", "", text.strip())
     parts = _PARTS.fullmatch(body)
     if not parts or _THOUSANDS_HEADING.fullmatch(body):
         return None

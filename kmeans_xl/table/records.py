@@ -35,13 +35,12 @@ def skip_totals(table: Table, row_names: Sequence[Cells] = ()) -> None:
         has_number[list(table.skipped)] = False
         rows = rows[has_number]
         breaks = np.diff(rows, prepend=rows[:1]) > 1
-    with np.errstate(all="ignore"):
-        totals = find_totals(measures, [*row_names, *others], rows, breaks)
+    totals = find_totals(measures, [*row_names, *others], rows, breaks)
     skip(table, np.union1d(totals.proven, totals.assumed), "total or summary row", "Total or summary row")
     if len(totals.assumed):
         table.notes.append(
-            f"Only the label marks {rows_listed(table, totals.assumed)} as a summary: the figures are not the "
-            "sums of the other rows. To cluster such a row, rename it."
+            f"Only the label or the position marks {rows_listed(table, totals.assumed)} as a summary: the "
+            "figures are not the sums of the other rows. To cluster such a row, rename it or move it up."
         )
     if len(totals.kept):
         table.warnings.append(

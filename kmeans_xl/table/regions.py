@@ -1,6 +1,6 @@
 """Cut a sheet into its separate tables. An empty row or a spacer column alone does not end one."""
 
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -12,16 +12,17 @@ from kmeans_xl.table.names import folded
 from kmeans_xl.table.texts import Kind
 
 _SAMPLE = 200
+_OPENING_ROWS = 20  # of a table: its titles and header are among them
+_Names = tuple[tuple[str, ...], ...]  # a row of headings, strip by strip
 
 
 def split(block: Block, *, sideways: bool = True) -> list[Block]:
     """The tables in the block, each with its titles and notes."""
     done, waiting = [], [block]
     while waiting:
-        block = waiting.pop()
-        parts = _side_by_side(block) if sideways else [block]
-        if len(parts) == 1:
-            parts = _stacked(parts[0])
+        parts = _stacked(waiting.pop())
+        if len(parts) == 1 and sideways:
+            parts = _side_by_side(parts[0])
         if len(parts) == 1:
             done += parts
         else:
@@ -45,22 +46,24 @@ def distance(block: Block, cell: Box) -> int:
 
 def _side_by_side(block: Block) -> list[Block]:
     # A title or a footnote may stand in the gap between two tables.
-    used = np.flatnonzero((block.kinds.T[:, ~block.is_lone_text] > 0).any(axis=1))
+    rows = np.flatnonzero(~block.is_lone_text)
+    used = np.flatnonzero([column[rows].any() for column in block.kinds.T])
     if not len(used):
         return [block]
-    strips = np.split(used, np.flatnonzero(np.diff(block.columns[used]) > 1) + 1)
+    strips = _strips(block, used)
     if len(strips) == 1:
         return [block if len(used) == block.width else block.part(columns=used)]
     groups = [[strips[0]]]
-    first = block.part(columns=strips[0])
+    first = block.part(rows, strips[0])
     for strip in strips[1:]:
-        part = block.part(columns=strip)
-        if _belong_together(first, part):
-            groups[-1].append(strip)
-            first = first if first.number_count.any() else block.part(columns=np.concatenate(groups[-1]))
-        else:
+        part = block.part(rows, strip)
+        if not _belong_together(first, part):
             groups.append([strip])
             first = part
+            continue
+        groups[-1].append(strip)
+        if not first.number_count.any() and part.number_count.any():
+            first = block.part(rows, np.concatenate(groups[-1]))
     return [block.part(columns=np.concatenate(group)) for group in groups]
 
 
@@ -72,13 +75,23 @@ def _belong_together(left: Block, right: Block) -> bool:
     labels = _labels(right)
     if labels and _labels(left, anywhere=True) and labels != _labels(left):
         return False
-    if _header_row(left, mine[0]) != _header_row(right, theirs[0]):
+    if not _headers_line_up(left, right, int(mine[0]), int(theirs[0])):
         return False
     shared = np.count_nonzero(np.isin(theirs, left.rows))
     if shared < len(theirs) - 1 or (labels and shared < len(mine)):
         return False
     # Blank cells may thin out one side, but a shorter table stops early.
     return bool(np.count_nonzero(mine > right.rows[-1]) <= max(1, len(mine) // 10) and shared >= 2)
+
+
+def _headers_line_up(left: Block, right: Block, left_data: int, right_data: int) -> bool:
+    heads = _header_row(left, left_data), _header_row(right, right_data)
+    # Over a single column, a year cannot be told from a value.
+    first = [
+        data + (side.width == 1 and side.kinds[0, 0] == Kind.YEAR)
+        for side, data in ((left, left_data), (right, right_data))
+    ]
+    return max(heads) < 0 or (max(heads) < min(first) and any(row in left.rows and row in right.rows for row in heads))
 
 
 def _data_rows(block: Block) -> Rows:
@@ -102,7 +115,7 @@ def _same_rows(left: Block, right: Block, data: Rows) -> bool:
     if not len(data):
         data = max(left.rows, right.rows, key=len)
     shared = np.count_nonzero(np.isin(data, left.rows) & np.isin(data, right.rows))
-    return shared >= max(2, 0.8 * len(data))
+    return int(shared) >= max(2, 0.8 * len(data))
 
 
 def _labels(block: Block, *, anywhere: bool = False) -> list[str]:
@@ -118,19 +131,22 @@ def _labels(block: Block, *, anywhere: bool = False) -> list[str]:
 
 
 def _stacked(block: Block) -> list[Block]:
-    starts, known = [0], set[tuple[str, ...]]()
+    starts, known = [0], set[_Names]()
     candidates = possible_headings(block)
-    numbered = np.flatnonzero(block.number_count)
-    data = np.setdiff1d(numbered, candidates, assume_unique=True)
+    data = np.setdiff1d(np.flatnonzero(block.number_count), candidates, assume_unique=True)
     for i in candidates.tolist():
         below = rows_below(i, data)
-        if not is_heading(block, i, _up_to_next(below, i, candidates), at_top=False):
+        names = _names(block, i, below)
+        if names in known or not is_heading(block, i, _up_to_next(below, candidates), at_top=False):
             continue
-        names = _names(block, i, below[:1])
-        above = np.searchsorted(data, i)
+        above = int(np.searchsorted(data, i))
         last = int(data[above - 1]) if above else -1
-        if last >= starts[-1] and names not in known:
-            if not _starts_a_table(block, i, last, known):
+        if last >= starts[-1]:
+            opening = range(starts[-1], min(starts[-1] + _OPENING_ROWS, last))
+            if any(_same_headings(names, _names(block, r, below)) for r in opening):
+                known.add(names)
+                continue
+            if _is_beside(block, i, last, below[0]) or not _starts_a_table(block, i, last, known):
                 continue
             gaps = np.flatnonzero(block.gaps[last + 1 : i + 1])
             starts.append(last + 1 + (int(gaps[0]) if len(gaps) else 0))
@@ -141,26 +157,45 @@ def _stacked(block: Block) -> list[Block]:
     return [block.part(slice(start, end)) for start, end in pairwise([*starts, block.height])]
 
 
-def _up_to_next(below: Rows, i: int, candidates: Rows) -> Rows:
+def _up_to_next(below: Rows, candidates: Rows) -> Rows:
     """Keep the rows of a further table from voting on this one's columns."""
-    later = rows_below(int(below[0]) if len(below) else i, candidates)
+    later = rows_below(int(below[0]), candidates) if len(below) else below
     return below[below < later[0]] if len(later) else below
 
 
-def _names(block: Block, i: int, below: Rows) -> tuple[str, ...]:
+def _names(block: Block, i: int, below: Rows) -> _Names:
     """The row's headings, without the corner cell, which may name a section."""
-    texts = block.texts(i)
-    corner = block.width > 2 and not block.is_number[below[0], 0]
-    return tuple(folded(text) for text in texts[corner:])
+    texts = [folded(text) for text in block.texts(i)]
+    if block.width > 2 and not block.is_number[below[:1], 0].any():
+        texts[0] = ""
+    return tuple(tuple(texts[j] for j in strip) for strip in _strips(block, np.arange(block.width)))
 
 
-def _starts_a_table(block: Block, i: int, last: int, known: set[tuple[str, ...]]) -> bool:
+def _strips(block: Block, columns: Rows) -> list[Rows]:
+    """The runs of these columns that no empty column divides."""
+    return np.split(columns, np.flatnonzero(np.diff(block.columns[columns]) > 1) + 1)
+
+
+def _same_headings(new: _Names, old: _Names) -> bool:
+    """Either row may also run through a neighbouring table."""
+    shared = [a == b for a, b in zip(new, old, strict=True) if any(a) and any(b)]
+    return bool(shared) and all(shared)
+
+
+def _is_beside(block: Block, i: int, last: int, following: int) -> bool:
+    """Whether row i heads only a neighbour, and is an empty row of a table that goes on below."""
+    runs_through = block.is_number[last] & block.is_number[following]
+    strips = _strips(block, np.arange(block.width))
+    return any(runs_through[strip].any() and not block.kinds[i, strip].any() for strip in strips)
+
+
+def _starts_a_table(block: Block, i: int, last: int, known: set[_Names]) -> bool:
     """Tell a new header from a row of data with words in place of its numbers."""
+    after_break = bool(block.gaps[last + 1 : i + 1].any() or block.is_lone_text[i - 1])
     if not known:
-        return bool(block.filled[last] < block.filled[i] or block.gaps[last + 1 : i + 1].any() or i <= 3)
-    texts = [text for text, number in zip(block.texts(i), block.is_number[last], strict=True) if number and text]
+        return bool(after_break or block.filled[last] < block.filled[i] or i <= 3)
+    texts = [folded(text) for text in compress(block.texts(i), block.is_number[last]) if text]
     if len(texts) > 1 and len(set(texts)) == 1:
         return False
-    reuses_a_name = any(folded(text) in header for header in known for text in texts)
-    after_break = block.gaps[last + 1 : i + 1].any() or block.is_lone_text[i - 1]
-    return bool(after_break or reuses_a_name or len(set(texts)) >= 3)
+    reuses_a_name = any(text in strip for header in known for strip in header for text in texts)
+    return after_break or reuses_a_name or len(set(texts)) >= 3

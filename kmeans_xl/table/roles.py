@@ -180,7 +180,8 @@ def _nothing_to_cluster(table: Table, roles: Roles) -> str:
     where = f"The table at {table.source}" if table.source else "The data"
     parts = [f"{where} has no numeric columns to cluster."]
     if roles.label is not None:
-        parts.append(f"{quoted(table.names[roles.label])} names the rows; to cluster it, name it in columns.")
+        remedy = "; to cluster it, name it in columns" if table.columns[roles.label].holds == Kind.NUMBER else ""
+        parts.append(f"{quoted(table.names[roles.label])} names the rows{remedy}.")
     parts += roles.notes(table)
     if not roles.left_out["text"]:
         parts.append("Check the range, and that the numbers are in columns of their own.")

@@ -15,7 +15,7 @@ from kmeans_xl.table.cells import Rows
 from kmeans_xl.table.dataset import Dataset
 from kmeans_xl.table.records import skip
 from kmeans_xl.table.roles import Roles, assign_roles, drop_sparse
-from kmeans_xl.table.table import Table
+from kmeans_xl.table.table import NoTableError, Table
 from kmeans_xl.table.texts import Kind
 from kmeans_xl.table.wording import counted, named, quoted
 
@@ -24,11 +24,14 @@ Floats = NDArray[np.float64]
 _MADE_UP = re.compile(r"Column (?:\d+|[A-Z]{1,3})|\d{1,3}")
 
 
+@np.errstate(all="ignore")  # the values may be as large as floats get
 def select(table: Table, options: Options) -> Dataset:
     if options.classic and table.reread_with_header:
         table = table.reread_with_header()
     complete = _is_complete(table)
     table, rows = _records(table, complete)
+    if not len(rows):
+        raise NoTableError("Every row is empty or a total. Choose a range that holds the rows themselves.")
     roles = assign_roles(table, options, rows)
     weights = _weights(table, options, roles, rows)
     counting = rows if weights is None else rows[weights[rows] > 0]
@@ -49,6 +52,7 @@ def select(table: Table, options: Options) -> Dataset:
     return replace(dataset, warnings=(*dataset.warnings, *_code_warnings(table, roles, used)))
 
 
+@np.errstate(all="ignore")
 def select_known(
     table: Table, numeric: Sequence[str], categorical: Sequence[str], fill: Sequence[float] | Floats | None = None
 ) -> Dataset:
@@ -95,8 +99,7 @@ def _is_complete(table: Table) -> bool:
     if table.matrix is None:
         return False
     flat = table.matrix.ravel(order="K")
-    with np.errstate(all="ignore"):
-        return bool(np.isfinite(flat @ flat))
+    return bool(np.isfinite(flat @ flat))
 
 
 def _records(table: Table, complete: bool) -> tuple[Table, Rows]:

@@ -16,6 +16,7 @@ Test = Callable[[Matrix, Matrix, Matrix], bool]
 _ROUNDING = 0.002  # printed totals are sums of figures that were rounded afterwards
 _EXACT = 1e-9
 _CONVINCING = 6  # additions that must come out right before a row with no telling label is left out
+_NO_COINCIDENCE = 100  # larger figures rarely agree by chance
 _LONGEST_GROUP = 2000
 
 
@@ -26,7 +27,7 @@ def figures(measures: Sequence[Cells], rows: Rows) -> Matrix:
 
 
 def _close(row: Matrix, expected: Matrix, tolerance: float) -> Mask:
-    return (np.abs(row - expected) <= tolerance * np.abs(row)) & (row != 0)
+    return np.asarray((np.abs(row - expected) <= tolerance * np.abs(row)) & (row != 0))
 
 
 def _telling(row: Matrix) -> int:
@@ -40,7 +41,7 @@ def _rounds_to(row: Matrix, means: Matrix, decimals: Sequence[int]) -> Mask:
 
 
 def equals(row: Matrix, expected: Matrix) -> bool:
-    return np.count_nonzero(_close(row, expected, _EXACT)) == _telling(row)
+    return int(_close(row, expected, _EXACT).sum()) == _telling(row)
 
 
 def is_total(row: Matrix, sums: Matrix, counts: Matrix) -> bool:
@@ -50,21 +51,24 @@ def is_total(row: Matrix, sums: Matrix, counts: Matrix) -> bool:
 
 
 def is_sum(row: Matrix, sums: Matrix, counts: Matrix) -> bool:
-    """Most figures are sums, or half are to the last digit. A run of one row must be repeated whole."""
-    near, exact = _close(row, sums, _ROUNDING).sum(axis=1), _close(row, sums, _EXACT).sum(axis=1)
+    """Most figures are sums, or enough are to the last digit. A run of one row must be repeated whole."""
+    near, exact = _close(row, sums, _ROUNDING).sum(axis=1), _close(row, sums, _EXACT)
     means = (_close(row, sums / counts, _ROUNDING) & (counts > 1)).sum(axis=1)
-    most = ((near + means) * 2 > _telling(row)) & (near > 0) | (exact * 2 >= _telling(row))
-    return bool(np.where(counts.max(axis=1) > 1, most, exact == _telling(row)).any())
+    most = ((near + means) * 2 > _telling(row)) & (near > 0)
+    enough = (exact.sum(axis=1) * 2 >= _telling(row)) | (exact & (np.abs(row) > _NO_COINCIDENCE)).any(axis=1)
+    return bool(np.where(counts.max(axis=1) > 1, most | enough, exact.sum(axis=1) == _telling(row)).any())
 
 
 def is_sum_or_exact_mean(row: Matrix, sums: Matrix, counts: Matrix) -> bool:
-    """For a row whose label proves little. On a rating scale, a whole number is often the mean."""
+    """For a row whose label proves little. Small whole numbers are sums and means by chance."""
     several = counts.max(axis=1) > 1
     sums, counts = sums[several], counts[several]
-    means = _rounds_to(row, sums / counts, (1, 2)).sum(axis=1) == _telling(row)
-    fine = bool(np.any(row % 1 > 0) or np.any(np.abs(row) > 100)) and _telling(row) > 1
-    exact = _close(row, sums / counts, _EXACT).sum(axis=1) == _telling(row)
-    return is_sum(row, sums, counts) or bool((means & fine).any() or (exact.any() and np.any(row % 1 > 0)))
+    is_fine = bool(np.any(row % 1 > 0) or np.any(np.abs(row) > _NO_COINCIDENCE))
+    summed = _close(row, sums, _ROUNDING if _telling(row) > 2 else _EXACT)
+    convincing = (summed * (counts - 1)).sum(axis=1) >= (1 if is_fine else 4)
+    adds_up = convincing & (summed.sum(axis=1) * 2 >= _telling(row) + (not is_fine))
+    means = _rounds_to(row, sums / counts, (1, 2)) if _telling(row) > 1 else _close(row, sums / counts, _EXACT)
+    return bool(adds_up.any() or (is_fine and (means.sum(axis=1) == _telling(row)).any()))
 
 
 def closing_rows(x: Matrix, tests: Mapping[int, Test], breaks: Rows) -> set[int]:
@@ -72,6 +76,7 @@ def closing_rows(x: Matrix, tests: Mapping[int, Test], breaks: Rows) -> set[int]
     found = set()
     running = np.zeros((2, x.shape[1]))  # sums and counts of the ordinary rows so far
     starts = deque([running], maxlen=20)
+    starts.append(_add_up(x[:1]))  # the first row may be a grand total with no telling label
     done = 0
     for i, test in tests.items():
         last_break = breaks[: np.searchsorted(breaks, i)][-1:]
@@ -101,62 +106,62 @@ class Summary:
         self.means = self.sums / self.counts
         self.spread = np.sqrt(np.nansum((x - self.means) ** 2, axis=0) / self.counts)
 
+    def _beyond(self, row: Matrix) -> Mask:
+        return np.asarray((row > self.high) & (row > np.minimum(2 * self.high, 0.8 * self.sums)))
+
     def is_exceeded_by(self, row: Matrix) -> bool:
-        """Whether half the figures are beyond any ordinary row's, and nearer the sum."""
-        large = (row > self.high) & (row > np.minimum(1.5 * self.high, 0.8 * self.sums))
-        return np.count_nonzero(large) * 2 >= _telling(row)
+        """Whether half the figures are far beyond any ordinary row's."""
+        return int(self._beyond(row).sum()) * 2 >= _telling(row)
 
     def is_ordinary(self, row: Matrix) -> bool:
         return not np.any(row > self.high) and _telling(row) == len(row)
 
-    def is_central(self, row: Matrix) -> bool:
+    def could_give(self, row: Matrix) -> bool:
         """Whether each figure could be a sum or a weighted mean."""
-        return not np.any((np.abs(row - self.means) > self.spread / 2) & (row <= self.high))
+        return not np.any((np.abs(row - self.means) > self.spread * 0.75) & ~self._beyond(row))
 
     def is_near_sum(self, row: Matrix) -> bool:
-        return self.counts.max() >= 5 and np.count_nonzero(_close(row, self.sums, 0.1)) * 2 > _telling(row)
+        return bool(self.counts.max() >= 5 and _close(row, self.sums, 0.1).sum() * 2 > _telling(row))
 
 
 def unlabelled_totals(measures: Sequence[Cells], rows: Rows) -> list[int]:
     """Positions in `rows` of totals that only their figures give away."""
     if len(rows) < 3:
         return []
-    for order in (np.s_[:], np.s_[::-1]):
-        if found := _tiling(measures, rows[order]):
-            return found if order.step is None else [len(rows) - 1 - i for i in found]
-    return []
+    return _tiling(measures, rows) or [len(rows) - 1 - i for i in _tiling(measures, rows[::-1])]
 
 
 def _tiling(measures: Sequence[Cells], rows: Rows) -> list[int]:
     """Totals below their rows: one for the table, or one per group with no row left over."""
     last = len(rows) - 1
-    near_end = figures(measures, rows[-HEAD:])
-    # Most tables stop here: the last row is not even larger than its neighbour.
-    if np.count_nonzero(np.abs(near_end[-1]) > np.abs(near_end[-2])) * 2 < _telling(near_end[-1]):
-        return []
-    if len(rows) > HEAD and not _any_total_at_end(near_end):
+    if not _may_end_in_total(figures(measures, rows[-HEAD:])):
         return []
     x = figures(measures, rows)
-    if _additions(x[last], x[:last], _ROUNDING if last >= 8 and _telling(x[last]) > 1 else _EXACT) >= _CONVINCING:
+    if _is_grand_total(x[last], x[:last]):
         return [last]
-    found, start, evidence = list[int](), 0, 0
-    while start < last and (i := _first_total(x[start : start + _LONGEST_GROUP])):
-        evidence += _additions(x[start + i], x[start : start + i], _EXACT)
+    for first, end, grand in ((0, last + 1, []), (0, last, [last]), (1, last + 1, [0])):
+        found = [first + i for i in _subtotals(x[first:end])]
+        if found and all(_additions(x[i], x[found]) for i in grand):
+            return found + grand
+    return []
+
+
+def _subtotals(x: Matrix) -> list[int]:
+    found, start, evidence = [], 0, 0
+    while i := _first_total(x[start : start + HEAD]) or _first_total(x[start : start + _LONGEST_GROUP]):
+        evidence += _additions(x[start + i], x[start : start + i])
         found.append(start + i)
         start += i + 1
-    if start == last and len(found) > 1 and _additions(x[last], x[found], _EXACT):
-        found, start = [*found, last], last + 1
-    return found if start > last and evidence >= _CONVINCING else []
+    return found if start == len(x) and evidence >= _CONVINCING else []
 
 
-def _any_total_at_end(x: Matrix) -> bool:
-    """Whether the last row is as large as the two above it together, as a total of them must be."""
-    large = np.abs(x[-1]) >= np.abs(np.nansum(x[-3:-1], axis=0)) * (1 - _ROUNDING)
-    if np.count_nonzero(large) * 2 < _telling(x[-1]):
-        return False
-    above = np.nancumsum(x[-2::-1], axis=0)
-    beyond = np.abs(x[-1]) >= np.maximum(np.abs(above[-1]) / 2, np.fmax.reduce(np.abs(x[:-1])))
-    return np.count_nonzero(beyond | _close(x[-1], above, _EXACT).any(axis=0)) * 2 >= _telling(x[-1])
+def _may_end_in_total(x: Matrix) -> bool:
+    """Spares most tables a look at all their rows. Figures of mixed sign may hide a total from it."""
+    last, sizes = x[-1], np.abs(x[:-1])
+    if (np.abs(last) > 0.99 * np.nansum(sizes, axis=0)).any():
+        return True
+    closes_a_run = _close(last, np.nancumsum(x[-2::-1], axis=0)[1:], _EXACT).any(axis=0)
+    return int((closes_a_run | (np.abs(last) > np.fmax.reduce(sizes))).sum()) * 2 >= _telling(last)
 
 
 def _first_total(x: Matrix) -> int:
@@ -166,10 +171,21 @@ def _first_total(x: Matrix) -> int:
     return int(totals[0]) + 2 if len(totals) else 0
 
 
-def _additions(row: Matrix, above: Matrix, tolerance: float) -> int:
-    """How many additions the row gets right, if it is the sum in half its columns."""
-    right = _close(row, np.nansum(above, axis=0), tolerance)
-    if np.count_nonzero(right) * 2 < _telling(row) or (tolerance > _EXACT and np.count_nonzero(right) < 2):
-        return _additions(row, above, _EXACT) if tolerance > _EXACT else 0
+def _is_grand_total(row: Matrix, above: Matrix) -> bool:
+    if len(above) >= 10:
+        sums = np.nansum(above, axis=0)
+        towering = (np.abs(row) > 1.5 * np.fmax.reduce(np.abs(above))) & (np.abs(row) > _NO_COINCIDENCE)
+        rounded = int((_close(row, sums, _ROUNDING) & towering).sum())
+        # One column is enough, such as the population in a table of rates.
+        if (_close(row, sums, _EXACT) & towering).any() or rounded >= max(2, _telling(row) / 2):
+            return True
+    return _additions(row, above) >= _CONVINCING
+
+
+def _additions(row: Matrix, above: Matrix) -> int:
+    """How many additions the row gets right, if it is the exact sum in half its columns."""
+    right = _close(row, np.nansum(above, axis=0), _EXACT)
+    if np.count_nonzero(right) * 2 < _telling(row):
+        return 0
     right &= np.abs(row) > np.fmax.reduce(np.abs(above))
     return int((np.count_nonzero(np.nan_to_num(above[:, right]), axis=0) - 1).sum())

@@ -36,14 +36,14 @@ class Column:
     doubts: list[str] = field(default_factory=list)
 
     @cached_property
-    def holds(self) -> Kind:
-        """What most of its cells are: NUMBER, TEXT, DATE, FLAG, or BLANK if none has a value."""
+    def holds(self) -> int:
+        """The Kind of most of its cells: NUMBER, TEXT, DATE, FLAG, or BLANK if none has a value."""
         if self.cells.only_numbers and np.isfinite(self.cells.numbers[:HEAD]).any():
             return Kind.NUMBER
         return commonest_kind(self.cells.kinds)
 
 
-def commonest_kind(kinds: NDArray[np.uint8]) -> Kind:
+def commonest_kind(kinds: NDArray[np.uint8]) -> int:
     counts = {Kind.NUMBER: np.count_nonzero(kinds >= Kind.NUMBER)}
     counts |= {kind: np.count_nonzero(kinds == kind) for kind in (Kind.FLAG, Kind.DATE, Kind.TEXT)}
     return max(counts, key=counts.__getitem__) if any(counts.values()) else Kind.BLANK
@@ -62,6 +62,7 @@ class Table:
     skipped: dict[int, str] = field(default_factory=dict)  # position -> why the row is no record
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    typed: bool = True  # False for a text file, where a number cannot be told from its text
     is_array: bool = False  # every column is data: no label, no ID
     matrix: NDArray[np.float64] | None = None  # all columns at once, if they came that way
     reread_with_header: Callable[[], "Table"] | None = None  # set if no header was found
@@ -101,17 +102,18 @@ class Table:
                 return known[0]
         return find_name(name, self.names, "column")
 
-    def row_name(self, position: int) -> str:
-        """What to call a row that has no label."""
-        if self.sheet_row is not None:
-            return str(self.sheet_row + position)
-        return str(position + 1) if self._index_is_default else shown(self.index[position])
+    def row_numbers(self, rows: slice = slice(None)) -> list[str]:
+        """What to call rows that have no label: the sheet's row, the index, or the position from 1."""
+        if self.sheet_row is None and not self._index_is_default:
+            return [shown(name) for name in self.index[rows].tolist()]
+        first = self.sheet_row or 1
+        return list(map(str, range(first, first + self.n_rows)[rows]))
 
     def place(self, position: int, j: int | None = None) -> str:
         """Such as "cell B7" or "row 7". `j` is a column's position."""
         if self.sheet_row is not None and j is not None:
             return f"cell {cell_address(self.sheet_row + position, self.columns[j].sheet_column)}"
-        name = self.row_name(position)
+        (name,) = self.row_numbers(slice(position, position + 1))
         row = f"row {name if name.isdecimal() else quoted(name)}"
         return row if j is None else f"{row} of {quoted(self.names[j])}"
 

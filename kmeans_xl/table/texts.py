@@ -1,7 +1,6 @@
 """What the texts of a column hold: numbers, dates, true and false, signs of a missing value, or words."""
 
 import re
-from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,9 @@ from numpy.typing import NDArray
 from kmeans_xl.table.numerals import Mark, Spelling, spelling
 
 
-class Kind(IntEnum):
+class Kind:
+    """What a cell holds. Not an enum, because numpy compares bytes with plain ints twenty times faster."""
+
     BLANK = 0
     MISSING = 1  # n/a, an error value, infinity
     TEXT = 2
@@ -102,7 +103,7 @@ def _bare(text: str) -> str:
     return text.strip().strip(_INVISIBLE).strip().lower()
 
 
-def _meaning(shape: str) -> tuple[Kind, Spelling | None]:
+def _meaning(shape: str) -> tuple[int, Spelling | None]:
     bare = _bare(shape)
     if not bare:
         return Kind.BLANK, None

@@ -10,16 +10,20 @@ import numpy as np
 from kmeans_xl.table import sums
 from kmeans_xl.table.cells import Cells, Mask, Rows, words_of
 from kmeans_xl.table.sums import Matrix
-from kmeans_xl.table.texts import Kind
 
-_SUMS = frozenset(
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_SUMS = _words(
     "total totals subtotal subtotals grandtotal sum totale totali totaal totalt totales totaux summe gesamt "
     "gesamtsumme gesamtergebnis zwischensumme insgesamt ergebnis somme suma soma summa razem celkem toplam "
-    "yhteensä összesen итого всего 合计 总计 小计 合計 総計 小計 합계".split()
+    "yhteensä összesen итого всего 合计 总计 小计 合計 総計 小計 합계"
 )
-_AVERAGES = frozenset(
+_AVERAGES = _words(
     "average averages avg mean means median minimum maximum stdev stddev std sd deviation variance "
-    "mittelwert durchschnitt moyenne promedio média gemiddelde среднее 平均".split()
+    "mittelwert durchschnitt moyenne promedio média gemiddelde среднее 平均"
 )
 _ALSO_NAMES = frozenset({"min", "max", "count", "all", "overall"})
 _QUALIFIERS = frozenset({"grand", "sub", "sous", "général", "general", "geral", "standard", "dev", "weighted"})
@@ -50,7 +54,7 @@ class Totals(NamedTuple):
 
 def find_totals(measures: Sequence[Cells], others: Sequence[Cells], rows: Rows, breaks: Mask) -> Totals:
     """`rows` hold numbers in the columns `measures`. `breaks` marks those after an empty or section row."""
-    proven, assumed, kept = [], [], []
+    proven, assumed, kept = list[int](), list[int](), list[int]()
     if hints := _hints(measures, others, rows, breaks):
         proven, assumed, kept = _judge(sums.figures(measures, rows), hints, breaks)
     remaining = np.delete(rows, proven + assumed) if proven or assumed else rows
@@ -63,7 +67,9 @@ def _judge(x: Matrix, hints: dict[int, Hint], breaks: Mask) -> tuple[list[int], 
     ordinary = np.delete(np.arange(len(x)), list(hints))
     if not len(ordinary):
         return sorted(subtotals), [], []
-    rest = sums.Summary(x[ordinary])
+    # Inside the table, a row called Max or rated Average is a row like any other.
+    inside = [i for i, hint in hints.items() if ordinary[0] < i < ordinary[-1] and hint.label != Label.TOTAL]
+    rest = sums.Summary(x[[*ordinary, *(i for i in inside if i not in subtotals)]])
     repeats = Counter(hint.text for hint in hints.values())
     proven, assumed, kept = [], [], []
     for i, hint in hints.items():
@@ -74,14 +80,22 @@ def _judge(x: Matrix, hints: dict[int, Hint], breaks: Mask) -> tuple[list[int], 
             x[i], hint, rest, at_edge and repeats[hint.text] == 1, breaks[i]
         ):
             assumed.append(i)
-        elif hint.label == Label.TOTAL:
+        elif hint.label == Label.TOTAL or hint.text.endswith(" total"):
             kept.append(i)
-    return proven, assumed, kept
+    extras = [i for i in _below_grand_total(len(x), hints, proven) if i not in proven and i not in assumed]
+    return proven, assumed + extras, [i for i in kept if i not in extras]
+
+
+def _below_grand_total(n: int, hints: dict[int, Hint], proven: list[int]) -> range:
+    """The line or two under a table's one total are targets or shares, not further rows."""
+    totals = [i for i in proven if hints[i].label == Label.TOTAL and not hints[i].text.startswith("sub")]
+    is_last = len(totals) == 1 and totals[0] >= 4 * (n - 1 - totals[0]) and n - totals[0] <= 4
+    return range(totals[0] + 1, n) if is_last else range(0)
 
 
 def _hints(measures: Sequence[Cells], others: Sequence[Cells], rows: Rows, breaks: Mask) -> dict[int, Hint]:
     """By position in `rows`, the rows that may be totals."""
-    texts = np.zeros(len(rows), np.intp)
+    texts = np.zeros(len(rows), np.int16)
     for cells in others:
         texts += cells.kinds[rows] > 0
     hints: dict[int, Hint] = {}
@@ -95,8 +109,10 @@ def _hints(measures: Sequence[Cells], others: Sequence[Cells], rows: Rows, break
             i = int(np.searchsorted(rows, row))
             if i < len(rows) and rows[i] == row:
                 words = words_of(cells.text(row))
-                hints[i] = Hint(_label(words), " ".join(words), texts[i] < usual or cells in measures)
-    weak = [i for i, hint in hints.items() if hint.label not in (Label.TOTAL, Label.WITH_TOTAL)]
+                hint = Hint(_label(words), " ".join(words), texts[i] < usual or cells in measures)
+                if hint.text not in ("min", "max", "count") or hint.bare or cells is others[0]:
+                    hints[i] = hint
+    weak = sorted(i for i, hint in hints.items() if hint.label not in (Label.TOTAL, Label.WITH_TOTAL))
     for i in weak[10:-10] if len(weak) > _MOST_WEAK_HINTS else ():
         del hints[i]
     return dict(sorted(hints.items()))
@@ -153,7 +169,7 @@ def _is_believable(row: Matrix, hint: Hint, rest: sums.Summary, at_edge: bool, s
     match hint.label:
         case Label.TOTAL:
             is_surely_no_name = hint.text.startswith(("sub", "grand"))
-            at_edge = at_edge and (set_apart or rest.is_central(row))
+            at_edge = at_edge and (set_apart or rest.could_give(row))
             return is_surely_no_name or hint.bare or at_edge or rest.is_exceeded_by(row)
         case Label.AVERAGE:
             return at_edge

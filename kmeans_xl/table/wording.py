@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from itertools import islice
+from typing import SupportsInt
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+def counted(count: SupportsInt, noun: str) -> str:
+    return f"{int(count):,} {noun}" + ("" if int(count) == 1 else "s")
 
 
 def listed(items: Iterable[str], count: int, most: int = 5) -> str:
