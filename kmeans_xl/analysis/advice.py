@@ -70,11 +70,13 @@ def _captured_clusters(found: Clustering) -> Iterator[str]:
         return
     inside = np.isin(found.fit.labels, captured)
     which = listed((str(cluster + 1) for cluster in captured), len(captured))
-    if of_far_rows.any():
+    count, outliers = int(inside.sum()), int(found.far[inside].sum())
+    if outliers == count:
         remedy = "Check the values, or set outliers to drop."
+    elif outliers:
+        remedy = f"Check the values. To leave out the outliers, {outliers:,} of these, set outliers to drop."
     else:
         remedy = "Check the values. If they are right, keep them as a group of their own, or choose a smaller k."
-    count = int(inside.sum())
     yield (
         f"{counted(count, 'far row')} took cluster{'s' * (len(captured) > 1)} {which} for "
         f"{'itself' if count == 1 else 'themselves'}: {name_rows(found.dataset, inside, geo=found.space.geo)}. {remedy}"

@@ -102,7 +102,10 @@ def _told_apart(descriptions: list[str], found: Clustering, scores: Floats) -> l
 def _by_range(found: Clustering) -> list[str]:
     low, high = found.groups.extremes(found.values[found.groups.rows, 0])
     ends, name = figures(np.concatenate([low, high])), found.columns[0]
-    sides = ["Low" if s <= -_MARKED else "High" if s >= _MARKED else "Middling" for s in numeric_profile(found)[:, 0]]
+    scores = numeric_profile(found)[:, 0]
+    sides = np.select(
+        [scores <= max(-_MARKED, scores.min()), scores >= min(_MARKED, scores.max())], ["Low", "High"], "Middling"
+    )
     return [
         f"{side} {name}: {first}" + ("" if first == last else f" to {last}")
         for side, first, last in zip(sides, ends[: found.k], ends[found.k :], strict=True)

@@ -20,6 +20,8 @@ from kmeans_xl.table.wording import counted, named, quoted
 def run(table: Table, options: Options, progress: Progress = silent) -> Analysis:
     """Cluster the table. Everything beyond the fit is computed when it is first asked for."""
     dataset, space, notes = prepare(table, options)
+    if len(dataset.used) < 2 and not isinstance(options.k, int):
+        raise InputError("There is only 1 row, which is too few to look for groups. Give a table with more rows.")
     matrix = space.matrix(dataset.values, dataset.categories)
     plan = _plan(options, dataset, space)
     survey = None

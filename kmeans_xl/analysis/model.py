@@ -58,10 +58,11 @@ class Model:
     def predict(self, data: Any) -> pd.Series:
         """The cluster of each row of `data`, from 1, and missing where a row cannot be placed.
 
+        A flat list, Series or dict is one row, unless the model has one column.
         Columns match by name, in any order. `attrs["notes"]` of the labels says which rows had a blank or an
         unseen category, or lie far from every cluster. Size limits are not enforced.
         """
-        assignment = assign(self, as_table(data))
+        assignment = assign(self, as_table(_as_rows(data) if len(self.columns) > 1 else data))
         labels = assignment.labels
         labels.attrs["notes"] = list(assignment.notes)
         return labels
@@ -102,6 +103,19 @@ class Assignment:
     @property
     def headline(self) -> str:
         return f"{counted(len(self.nearest), 'row')} assigned to {counted(self.model.k, 'cluster')}"
+
+
+def _as_rows(data: Any) -> Any:
+    """A flat list, Series or dict of values as a table of one row. Anything else as it is."""
+    if isinstance(data, pd.Series):
+        return data.to_frame().T.infer_objects()
+    if isinstance(data, dict) and data and all(map(pd.api.types.is_scalar, data.values())):
+        return pd.DataFrame([data])
+    if isinstance(data, np.ndarray) and data.ndim == 1 and data.dtype.names is None:
+        return data[None]
+    if isinstance(data, list | tuple) and data and all(map(pd.api.types.is_scalar, data)):
+        return pd.DataFrame([data])
+    return data
 
 
 def assign(model: Model, table: Table) -> Assignment:

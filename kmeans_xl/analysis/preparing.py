@@ -40,6 +40,11 @@ def prepare(table: Table, options: Options) -> Prepared:
     if dataset.values.size <= _MOST_CELLS_COPIED:
         dataset = replace(dataset, values=dataset.values.copy())
     space, notes = build_space(dataset, options.scale, weights)
+    if idle := [name for name, weight in weights.items() if weight and name not in space.numeric + space.categorical]:
+        warning = (
+            f"The weight of {named(idle)} has no effect. To cluster a column that was left out, name it in columns."
+        )
+        dataset = replace(dataset, warnings=(*dataset.warnings, warning))
     return Prepared(dataset, space, (*notes, *_weight_notes(dataset, weights)))
 
 
@@ -67,6 +72,8 @@ def _row(dataset: Dataset, row: int, geo: bool) -> str:
     label = dataset.row_names[position].strip() if labelled else ""
     # A long label without a space is a key, which would only make the sentence hard to read.
     details = [quoted(label, 30)] if label and (len(label) <= 30 or " " in label) else []
+    if details and label.isdecimal() and dataset.label_column is not None:
+        details = [f"{quoted(dataset.label_column, 30)} {label}"]
     details += [f"{degrees:.6g}" for degrees in dataset.values[row]] if geo else []
     return dataset.place(position) + (f" ({', '.join(details)})" if details else "")
 
@@ -91,15 +98,12 @@ def _weight_notes(dataset: Dataset, weights: dict[str, float]) -> list[str]:
     used = dataset.numeric + dataset.categorical
     applied = [f"{quoted(name)} {weight:g}" for name, weight in weights.items() if name in used]
     zero = [name for name, weight in weights.items() if weight == 0]
-    idle = [name for name, weight in weights.items() if weight and name not in used]
     notes = []
     if applied:
         shown = listed(applied, len(applied), 12)
         notes.append(f"Column weights: {shown}. A column of weight 2 counts as if it stood there twice.")
     if zero:
         notes.append(f"A column weight of 0 excludes {named(zero)}.")
-    if idle:
-        notes.append(f"A column weight has no effect on a column that is not clustered: {named(idle)}.")
     return notes
 
 
@@ -140,8 +144,7 @@ def _prepare_places(table: Table, options: Options) -> Prepared:
     dataset = places.without_impossible(dataset, faults)
     if options.outliers == "drop":
         dataset = _without_far_rows(dataset, geo=True)
-    notes = [f"{named(pair)} were clustered as places on the globe. Distances are in km."]
-    notes += [
+    ignored = [
         f"With geo, {what}."
         for what, asked in (
             ("nothing is scaled", options.scale != "none"),
@@ -151,7 +154,9 @@ def _prepare_places(table: Table, options: Options) -> Prepared:
         )
         if asked
     ]
-    return Prepared(replace(dataset, values=dataset.values.copy()), globe(*pair), tuple(notes))
+    dataset = replace(dataset, values=dataset.values.copy(), warnings=(*dataset.warnings, *ignored))
+    note = f"{named(pair)} were clustered as places on the globe. Distances are in km."
+    return Prepared(dataset, globe(*pair), (note,))
 
 
 def _coordinates(table: Table, options: Options) -> tuple[str, str]:

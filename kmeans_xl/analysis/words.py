@@ -16,6 +16,7 @@ _SCALED = {
     "range": "scaled from 0 to 1",
     "robust": "scaled by the interquartile range",
 }
+_MOST_COUNTED = 10  # beyond this, the exact number of groups is too uncertain to state
 # Kaufman and Rousseeuw's bands of the mean silhouette
 _DISTINCTNESS = (
     (0.7, "the clusters are well separated"),
@@ -38,6 +39,8 @@ def verdict(found: Clustering) -> str:
     silhouette = round(found.silhouette_over_rows, 2)
     score = f"Mean silhouette {'' if found.silhouette_exact else 'about '}{silhouette:z.2f}"
     if not found.clear_groups:
+        if silhouette >= 0.5:
+            score += ", a level that a long or skewed cloud of rows reaches without any groups"
         return (
             "There are no clear groups in this data: the clusters are a convenient split, not natural groups. "
             f"{explained} {score}."
@@ -48,7 +51,9 @@ def verdict(found: Clustering) -> str:
 
 def _suggestion(found: Clustering) -> str:
     groups = found.survey.group_count
-    return f"The rows seem to fall into {groups} groups." if found.clear_groups and groups != found.k else ""
+    if not found.clear_groups or groups == found.k or min(groups, found.k) > _MOST_COUNTED:
+        return ""
+    return f"The rows seem to fall into {groups if groups <= _MOST_COUNTED else f'more than {_MOST_COUNTED}'} groups."
 
 
 def basis(found: Clustering) -> str:

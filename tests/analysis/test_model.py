@@ -82,6 +82,15 @@ def test_columns_match_by_name_and_a_missing_one_is_named():
         result.predict(data[["v0", "v2"]])
 
 
+def test_one_new_row_may_be_flat():
+    data = mixed()
+    result = cluster(data, 3, categories="include")
+    for row in (data.iloc[7], data.iloc[7].to_dict(), data.iloc[7].tolist()):
+        assert result.predict(row).tolist() == [result.labels[7]]
+    result = cluster(blobs(), 3)
+    assert result.predict(blobs().to_numpy()[7]).tolist() == [result.labels[7]]
+
+
 def test_a_blank_an_unseen_category_and_a_far_row_each_get_a_note():
     data = mixed()
     result = cluster(data, 3, categories="include")

@@ -41,6 +41,7 @@ def test_one_column_is_described_by_ranges_with_enough_digits():
         "Low x: 1 to 2",
         "High x: 30",
     ]
+    assert descriptions(pd.DataFrame({"x": [0, 1, 2, 10, 11, 12, 1000]}), 2) == ["Low x: 0 to 12", "High x: 1,000"]
     assert descriptions(pd.DataFrame({"x": [5.0001, 5.0002, 5.0011, 5.0012]}), 2)[0] == "Low x: 5.0001 to 5.0002"
 
 
@@ -80,6 +81,16 @@ def test_a_far_row_that_takes_a_cluster_is_named_and_the_remedy_works():
     assert said(result, "Left out 1 outlier", '"g"')
     assert not said(result, "took cluster")
     assert not analyse(blobs(), 3, scale="zscore").warnings
+
+
+def test_an_option_without_effect_is_a_warning():
+    assert "nothing is scaled" in analyse(towns(), 3, geo=True, scale="zscore").warnings[0]
+    assert '"colour" has no effect' in analyse(mixed(), 3, scale="zscore", column_weights={"colour": 2}).warnings[0]
+
+
+def test_one_row_is_too_few_to_choose_k():
+    with pytest.raises(InputError, match="only 1 row"):
+        cluster(blobs(rows=1), "auto")
 
 
 def test_not_converging_is_said():
