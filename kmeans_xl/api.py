@@ -61,6 +61,8 @@ def cluster(data: Any, k: int | range | str = "auto", *, progress: Progress | No
     >>> cluster([1, 2, 10, 11, 12, 30], k=3).labels.tolist()
     [2, 2, 1, 1, 1, 3]
     """
+    if misplaced := [name for name in (*vars(Reading()), "output", "in_place") if name in options]:
+        raise InputError(f"cluster reads and writes no file, so it has no {misplaced[0]}. Use analyze.")
     checked, progress = Options.of(k=k, **options), _callback(progress)
     if _is_path(data):
         raise InputError(f"cluster takes a table, not the name of a file. Use analyze({os.fspath(data)!r}) for a file.")
@@ -148,6 +150,7 @@ def teach(
     options = Options.of(k=k, columns=columns, exclude=exclude, label_column=label_column, seed=seed)
     reading = Reading(sheet, range, encoding, separator, decimal, header)
     if source is None:
+        _check_kinds(output, in_place)
         table, add_sheet = None, _own_workbook(reading, output, in_place, "step-through")
     else:
         table, add_sheet = open_table(source, reading, output, in_place, "step-through")
@@ -160,6 +163,7 @@ def open_table(
     source: Any, reading: Reading, output: FilePath | None, in_place: bool, suffix: str = "clusters"
 ) -> Origin:
     """Read the table, having first made sure that the new sheet has somewhere to go."""
+    _check_kinds(output, in_place)
     if _is_live(source):
         if output is not None:
             raise InputError(
@@ -191,6 +195,13 @@ def _callback(progress: Progress | None) -> Progress:
     if progress is not None and not callable(progress):
         raise InputError("progress must be a function that takes a stage's name and the share done, such as print.")
     return progress or silent
+
+
+def _check_kinds(output: object, in_place: object) -> None:
+    if output is not None and not _is_path(output):
+        raise InputError(f'output must be the name of a file, such as "report.xlsx", not a {type(output).__name__}.')
+    if not isinstance(in_place, bool):  # the text "no" would count as true
+        raise InputError(f"in_place must be True or False, not {in_place!r}.")
 
 
 def _is_path(source: Any) -> bool:

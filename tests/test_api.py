@@ -99,6 +99,9 @@ def test_an_error_in_the_progress_callback_stops_the_run_and_writes_nothing(book
         (lambda: kx.cluster(FRAME, k=2, progress=True), "progress must be a function"),
         (lambda: kx.analyze(FRAME, k=2), "Give output"),
         (lambda: kx.analyze(FRAME, k=2, output="out.xlsx", sheet="Shops"), "sheet is about a file"),
+        (lambda: kx.cluster(FRAME, k=2, sheet="Shops"), "no sheet. Use analyze"),
+        (lambda: kx.analyze("shops.xlsx", k=2, in_place="no"), "True or False"),
+        (lambda: kx.teach(output=3), "name of a file"),
         (lambda: kx.teach(in_place=True), "in_place is about a file"),
     ],
 )

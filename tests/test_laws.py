@@ -146,3 +146,12 @@ def test_any_respelling_gives_the_same_labels(table, spellings, form, line_end, 
     assert result.columns == list(table)
     assert result.labels.dropna().tolist() == clean.labels.tolist()
     assert result.centroids.to_numpy() == pytest.approx(clean.centroids.to_numpy())
+
+
+@few
+@given(tables(), st.integers(2, 4), st.integers(0, 2))
+def test_size_limits_hold_and_are_not_enforced_on_new_rows(table, k, slack):
+    low, high = max(len(table) // k - slack, 1), -(-len(table) // k) + slack
+    result = kx.cluster(table, k, min_size=low, max_size=high, effort="quick")
+    assert result.labels.value_counts().between(low, high).sum() == k
+    assert "not enforced" in " ".join(result.predict(table).attrs["notes"])

@@ -69,12 +69,15 @@ class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         message = message.replace("the following arguments are required:", "missing")
         message = re.sub(r"argument (-[\w-]+)\S*: expected one argument", r"\1 needs a value", message)
+        message = re.sub(r"argument (\S+): ignored explicit argument .*", r"\1 takes no value", message)
         raise InputError(f"{message}. See {self.prog} --help.")
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> tuple[Any, list[str]]:
         flags, unknown = super().parse_known_args(args, namespace)
         if unknown and unknown[0].startswith("-"):
             self.error(_unknown("flag", unknown[0].partition("=")[0], self._option_string_actions))
+        if unknown and unknown[0].isdigit():
+            self.error(f"{unknown[0]} belongs to no flag. For the number of clusters, write -k {unknown[0]}")
         if unknown:
             self.error(
                 f"{unknown[0]!r} belongs to no flag. Put quotes round a name that has spaces, "
@@ -206,13 +209,15 @@ def _unknown(kind: str, word: str, known: Iterable[str]) -> str:
 
 
 def _respelt(argv: Sequence[str]) -> list[str]:
-    """Accept --max_iter for --max-iter, and values such as -1,2;3,4 that argparse would take for flags."""
+    """Accept --max_iter, --header no, and values such as -1,2;3,4 that argparse would take for flags."""
     words: list[str] = []
     for word in argv:
         if flag := re.match(r"--\w[\w-]*(?==|$)", word):
             words.append(flag[0].replace("_", "-") + word[flag.end() :])
         elif re.match(r"-[\d.]", word) and words and re.fullmatch(r"-k|--\w[\w-]*", words[-1]):
             words[-1] += f"={word}"
+        elif words[-1:] == ["--header"] and word.lower() in ("true", "yes", "false", "no"):
+            words[-1] = "--header" if word.lower() in ("true", "yes") else "--no-header"
         else:
             words.append(word)
     return words

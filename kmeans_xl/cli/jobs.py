@@ -41,8 +41,7 @@ def cluster(
         return
     summary.show_analysis(analysis)
     summary.show_notes("Warnings", analysis.warnings)
-    if analysis.warnings:
-        terminal.say("Each option is a flag of the same name, as in --scale zscore.")
+    summary.show_advice_as_flags(analysis.warnings)
     summary.show_notes("Notes", [*analysis.notes, *written.notes])
     summary.show_written(written)
     if save_model is not None:

@@ -10,7 +10,8 @@ import pandas as pd
 from kmeans_xl.analysis import Analysis, Assignment, Result
 from kmeans_xl.api import Written
 from kmeans_xl.cli import terminal
-from kmeans_xl.report.formats import suited
+from kmeans_xl.options import CHOICES
+from kmeans_xl.report.formats import fixed, suited
 from kmeans_xl.table import Dataset
 
 MOST_CLUSTERS = 30
@@ -28,7 +29,7 @@ def show_analysis(analysis: Analysis) -> None:
     ]
     terminal.say()
     terminal.say_table(["Cluster", "Rows", "Share", "What sets it apart"], rows[:MOST_CLUSTERS], 3)
-    _show_centroids(analysis.centroids.iloc[:MOST_CLUSTERS, :MOST_COLUMNS])
+    _show_centroids(analysis.centroids.iloc[:MOST_CLUSTERS, :MOST_COLUMNS], is_geo=bool(analysis.options.geo))
     if analysis.k > MOST_CLUSTERS or analysis.centroids.shape[1] > MOST_COLUMNS:
         terminal.say(f"At most {MOST_CLUSTERS} clusters and {MOST_COLUMNS} columns are shown here.")
 
@@ -46,6 +47,14 @@ def show_notes(heading: str, notes: Sequence[str]) -> None:
         terminal.say(heading)
     for note in notes:
         terminal.say_wrapped(note, "- ")
+
+
+def show_advice_as_flags(notes: Sequence[str]) -> None:
+    """Notes serve every door, so they say "set scale to zscore". This says how to type it."""
+    said = " ".join(notes).lower()
+    flags = [f"--{name} {value}" for name in CHOICES for value in CHOICES[name] if f"set {name} to {value}" in said]
+    if flags:
+        terminal.say_wrapped(f"To try that, add {' or '.join(flags)}.", "  ")
 
 
 def show_written(written: Written) -> None:
@@ -86,12 +95,12 @@ def _finite(value: object) -> object:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _show_centroids(centroids: pd.DataFrame) -> None:
+def _show_centroids(centroids: pd.DataFrame, is_geo: bool) -> None:
     """One line per column, and as many clusters side by side as the terminal has room for."""
     if centroids.empty:
         return
     heads = [f"Cluster {j}" for j in centroids.index]
-    rows = {str(name): _as_text(values) for name, values in centroids.items()}
+    rows = {str(name): _as_text(values, is_geo) for name, values in centroids.items()}
     widest = max(len(cell) for row in [heads, *rows.values()] for cell in row)
     across = max(1, (terminal.width() - min(_NAME_WIDTH, max(map(len, rows)))) // (widest + 2))
     for first in range(0, len(heads), across):
@@ -100,8 +109,9 @@ def _show_centroids(centroids: pd.DataFrame) -> None:
         terminal.say_table(["Centroids", *heads[part]], [[name, *row[part]] for name, row in rows.items()], 0)
 
 
-def _as_text(column: pd.Series) -> list[str]:
-    """A column's centroids, with the digits that the report shows."""
+def _as_text(column: pd.Series, is_geo: bool) -> list[str]:
+    """A column's centroids, with as many digits as tell them apart."""
     if not pd.api.types.is_numeric_dtype(column):
         return [str(value) for value in column]
-    return list(map(suited(column).show, column))
+    number = fixed(4) if is_geo else suited(column)  # 0.0001 degrees is about ten metres
+    return list(map(number.show, column))

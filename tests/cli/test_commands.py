@@ -41,10 +41,16 @@ def strict_json(text):
 def test_cluster_shows_the_answer_and_where_it_went(run):
     out = run("cluster shops.csv -k 2")
     assert out.startswith("2 clusters in 5 rows")
-    assert re.search(r"^Sales +2\.0 +18\.5$", out, re.MULTILINE)
+    assert re.search(r"^Sales +2\.0+ +18\.50*$", out, re.MULTILINE)
     assert "B5" in out
     assert out.endswith('Wrote the sheet "Cluster Analysis" in shops-clusters.xlsx\n')
     assert openpyxl.load_workbook("shops-clusters.xlsx").sheetnames == ["shops", "Cluster Analysis"]
+
+
+def test_advice_is_spelt_as_a_flag(run):
+    Path("lopsided.csv").write_text("Sales,Staff\n1000,1\n2500,3\n9000,2\n8200,5\n")
+    assert "add --scale zscore" in run("cluster lopsided.csv -k 2")
+    assert "--scale" not in run("cluster lopsided.csv -k 2 --scale zscore")
 
 
 def test_json_is_one_object_and_writes_nothing(run):
@@ -127,6 +133,7 @@ def test_doctor_fails_with_a_remedy_when_the_add_in_is_absent(capsys):
         ("--geo N --geo E", {"geo": ["N", "E"]}),
         ("--header", {"header": True}),
         ("--no_header", {"header": False}),
+        ("--header no", {"header": False}),
         ("--label-column none", {"label_column": None}),
         ("--init -1,2;-3,4", {"init": "-1,2;-3,4"}),
     ],
@@ -144,10 +151,13 @@ def test_flags_are_read_before_and_after_the_file(flags, expected):
         ("cluster shops.csv --scal zscore", "the nearest is --scale"),
         ("cluster shops.csv --columns Sales Staff", "repeat the flag"),
         ("cluster shops.csv -k", "-k needs a value"),
+        ("cluster shops.csv 3", "write -k 3"),
+        ("shops.csv", "kmeans-xl cluster shops.csv"),
+        ("cluster shops.csv --classic=yes", "takes no value"),
         ("cluster absent.csv", "absent.csv"),
         ("cluster shops.csv -k 0", "whole number from 1"),
         ("cluster shops.csv -k -1", "whole number from 1"),
-        ("cluster shops.csv -k 2.5 --json", "not '2.5'"),
+        ("cluster shops.csv -k 2.5 --json", "2.5"),
         ("cluster shops.csv -k 6", "at most 5"),
         ("cluster shops.csv --scale z", "zscore"),
         ("cluster shops.csv --columns Sale", "Sales"),
