@@ -1,6 +1,7 @@
 """How well each cluster comes back when the rows are drawn again: the bootstrap Jaccard index (Hennig, 2007)."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 from kmeans_xl import core
 from kmeans_xl.analysis.choice import batch
 from kmeans_xl.analysis.choice.rows import Rows, Sample
-from kmeans_xl.core.distances import typical_row
+from kmeans_xl.core.distances import typical_row, unit_of
 from kmeans_xl.core.rows import value_order
 from kmeans_xl.core.threads import one_blas_thread
 from kmeans_xl.core.types import Floats, Ints
@@ -83,18 +84,27 @@ def _reclustered(sample: Sample, counts: Floats, centres: Floats, rng: np.random
 def _refitted(
     sample: Sample, counts: Floats, centres: Floats, plan: core.Plan, rng: np.random.Generator
 ) -> Iterator[Redrawn]:
-    """Refit under the plan's own criterion and limits, from the centres in use.
+    """Refit under the plan's own criterion and limits, from the centres in use and from fresh k-means ones.
 
     Rows get random weights with the spread of a resample's counts (the Bayesian bootstrap). None drops out,
     so the limits can still be met and W keeps its rank.
     """
-    from_centres = replace(plan, init=centres, max_iter=10, tol=0.0)
+    k, unit = len(centres), unit_of(sample.x)
+    x, centres = sample.x / unit, centres / unit
+    origin = typical_row(x)
+    # Wilks' lambda ranks groupings as det(W) does, and cannot underflow.
+    plan = replace(plan, criterion=plan.criterion.replace("determinant", "wilks"), max_iter=10, tol=0.0)
     for _ in range(_FEWEST_RESAMPLES):
-        weights = sample.weights * (rng.gamma(counts) / counts)
-        try:
-            yield weights, core.fit(sample.x, len(centres), weights, from_centres).labels
-        except (core.SingularError, core.TooFewRowsError):
-            continue  # this resample cannot be clustered, and the note counts only those that were
+        weights = sample.weights / sample.weights.max() * (rng.gamma(counts) / counts)
+        starts = [centres]
+        if k <= _MOST_K_STARTED_AFRESH:
+            starts.append(batch.rough_centres(x - origin, [k], 2 * _FRESH_STARTS, rng, weights)[0] + origin)
+        fits = []
+        for start in starts:
+            with suppress(core.SingularError, core.TooFewRowsError):  # the note counts the resamples that worked
+                fits.append(core.fit(x, k, weights, replace(plan, init=start)))
+        if fits:
+            yield weights, min(fits, key=lambda fit: fit.value).labels
 
 
 def _unmerged_sample(x: Floats, weights: Floats | None, fit: core.Fit) -> tuple[Sample, Ints]:

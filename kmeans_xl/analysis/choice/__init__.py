@@ -10,8 +10,8 @@ import pandas as pd
 from kmeans_xl import core
 from kmeans_xl.analysis.choice import words
 from kmeans_xl.analysis.choice.groups import MOST_GROUPS, Groups, find_groups
-from kmeans_xl.analysis.choice.ladder import Ladder
-from kmeans_xl.analysis.choice.picking import USUAL_MAX_K, Choice, clusters_wanted, recommend, usual_ks
+from kmeans_xl.analysis.choice.ladder import USUAL_MAX_K, Ladder
+from kmeans_xl.analysis.choice.picking import Choice, clusters_wanted, is_plain, recommend, usual_ks
 from kmeans_xl.analysis.choice.rows import Rows
 from kmeans_xl.analysis.choice.table import Scored, score
 from kmeans_xl.core.distances import nearest_labels
@@ -54,13 +54,19 @@ class Survey:
         """Indexed by k: sse, silhouette, calinski_harabasz, gap. NaN where a score is undefined."""
         return self._scored.table
 
+    @property
+    def favourites(self) -> dict[str, int]:
+        """The k that each classical score would choose on its own."""
+        return self._scored.favourites
+
     @cached_property
     def reasons(self) -> tuple[str, ...]:
         """Why `best_k`. The first sentence says what the data shows."""
+        free = len(self._candidates) > 1 and self._choice.basis != "limits"
         return (
             *words.finding(self._groups, self._choice),
             *([words.mismatch(self.best_k)] if self._cuts_across_groups() else []),
-            *(words.second_opinions(self._scored.favourites, self.best_k) if len(self._candidates) > 1 else ()),
+            *(words.second_opinions(self.favourites, self.best_k) if free else ()),
             *words.edge(self._candidates, self._choice, len(self._ladder.rows)),
         )
 
@@ -86,14 +92,10 @@ class Survey:
 
     def _cuts_across_groups(self) -> bool:
         """Whether the clusters at the recommended k fail to give each group most of a cluster of its own."""
-        if self._choice.basis != "groups":
+        if self._choice.basis != "groups" or not is_plain(self._plan):
             return False
-        rows, members = self._ladder.rows, self._groups.members
-        if self._fitted is not None and len(self._fitted.centres) == self.best_k:
-            labels = rows.labels_of(self._fitted)
-            found = [labels[group] for group in members]
-        else:
-            found = [nearest_labels(rows.x[group], self._ladder.centres()[self.best_k]) for group in members]
+        members, centres = self._groups.members, self._ladder.centres()[self.best_k]
+        found = (nearest_labels(self._ladder.rows.x[group], centres) for group in members)
         counts = np.array([np.bincount(labels, minlength=self.best_k) for labels in found])
         return len(set(counts.argmax(axis=1))) < len(members) or bool(counts.max(axis=1).sum() < 0.85 * counts.sum())
 

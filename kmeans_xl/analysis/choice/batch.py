@@ -51,9 +51,11 @@ def labels(x: Floats, centres: Floats) -> Ints:
     return nearest
 
 
-def rough_centres(x: Floats, ks: list[int], starts: int, rng: np.random.Generator) -> list[Floats]:
-    """For each k, the best of a few short runs on one unweighted table."""
-    weights = np.ones((starts * len(ks), len(x)))
+def rough_centres(
+    x: Floats, ks: list[int], starts: int, rng: np.random.Generator, weights: Floats | None = None
+) -> list[Floats]:
+    """For each k, the best of a few short runs on one table, whose weights are (n,)."""
+    weights = np.tile(np.ones(len(x)) if weights is None else weights, (starts * len(ks), 1))
     centres = np.tile(spread_starts(x, weights[:starts], max(ks), rng), (len(ks), 1, 1))
     # All runs need the same number of centres, so the spare ones are parked out of reach.
     centres[np.arange(max(ks)) >= np.repeat(ks, starts)[:, None]] = 4 * x.shape[1] * np.abs(x).max()

@@ -1,6 +1,6 @@
 """The points in which groups are looked for: unweighted, and free of gaps that only rounding made."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -8,13 +8,23 @@ from kmeans_xl.analysis.choice.rows import Rows, centred, chances_for, evenly_dr
 from kmeans_xl.core.distances import unit_of
 from kmeans_xl.core.types import Floats, Ints
 
-MOST_POINTS = 1_500
+MOST_POINTS = 2_000
 _MOST_AXES = 20
 
 
 class Cloud(NamedTuple):
     points: Floats  # (m, axes)
     places: Ints  # (m,) the distinct row behind each point
+    steps: Floats  # (columns, axes) the move from one value of a rounded column to the next
+    least: int  # points that make a group
+
+    def part(self, members: Ints) -> Self:
+        return self._replace(points=centred(self.points[members]), places=self.places[members])
+
+
+def least_rows(count: float) -> int:
+    """Fewer rows than this are strays, not a group."""
+    return int(np.clip(count // 10, 2, 5))
 
 
 def cloud_of(rows: Rows, rng: np.random.Generator, *, standardise: bool, categorical: bool) -> Cloud:
@@ -23,14 +33,18 @@ def cloud_of(rows: Rows, rng: np.random.Generator, *, standardise: bool, categor
     points = centred(rows.x[places])
     points /= unit_of(points)
     if categorical:
-        return Cloud(_shared_axes(points, rng), places)
-    points = np.column_stack([_unrounded(column, rng) for column in points.T])
+        points = _shared_axes(points, rng)
+        return Cloud(points, places, points[:0], least_rows(len(points)))
     if standardise:
         spreads = points.std(axis=0)
         points /= np.where(spreads > 0, spreads, 1.0)
-    if points.shape[1] > _MOST_AXES:
-        points = points @ main_axes(points - points.mean(axis=0), _MOST_AXES, rng)
-    return Cloud(centred(points), places)
+    steps = np.zeros(points.shape[1])
+    for j in _rounded_columns(points):
+        steps[j], points[:, j] = _step(points[:, j]), _unrounded(points[:, j], rng)
+    if points.shape[1] <= _MOST_AXES:
+        return Cloud(centred(points), places, np.diag(steps), least_rows(len(points)))
+    axes = main_axes(points - points.mean(axis=0), _MOST_AXES, rng)
+    return Cloud(centred(points @ axes), places, steps[:, None] * axes, least_rows(len(points)))
 
 
 def main_axes(x: Floats, count: int, rng: np.random.Generator) -> Floats:
@@ -67,22 +81,37 @@ def _draw(rows: Rows, rng: np.random.Generator, categorical: bool) -> Ints:
     Off a scale, a repeated or heavy row is still one observation: taken as many, it would be a group of its own.
     """
     if rows.count > len(rows) and (categorical or on_a_scale(rows)):
-        return evenly_drawn(rows.weights / rows.weights.sum() * min(rows.count, MOST_POINTS), rng)
+        # If even the light rows weigh much, the weights are not counts of separate observations.
+        observations = max(rows.weights.sum() / np.quantile(rows.weights, 0.25), 100)
+        return evenly_drawn(rows.weights / rows.weights.sum() * min(rows.count, observations, MOST_POINTS), rng)
     chances = np.minimum(rows.weights / np.median(rows.weights), 1.0)
     return evenly_drawn(chances if chances.sum() <= MOST_POINTS else chances_for(rows.weights, MOST_POINTS), rng)
+
+
+def _rounded_columns(points: Floats) -> Ints:
+    """Those with repeated values; but a column of two values that dwarfs all others is a real divide."""
+    distinct = 1 + np.count_nonzero(np.diff(np.sort(points, axis=0), axis=0), axis=0)
+    rounded, spreads = (distinct > 1) & (distinct < len(points)), points.std(axis=0)
+    widest = spreads.argmax()
+    if distinct[widest] == 2 and np.ptp(points[:, widest]) > 5 * np.delete(spreads, widest).max(initial=0.0):
+        rounded[widest] = False
+    return np.flatnonzero(rounded)
+
+
+def _step(column: Floats) -> float:
+    """The usual distance between neighbouring values, if values repeat often; else 0."""
+    gaps = np.sort(np.diff(np.unique(column)))
+    return float(gaps[(len(gaps) - 1) // 2]) if 0 < len(gaps) < len(column) / 2 else 0.0
 
 
 def _unrounded(column: Floats, rng: np.random.Generator) -> Floats:
     """Spread each repeated value halfway to its neighbours, but not across a gap that is wide for its place."""
     values, which, counts = np.unique(column, return_inverse=True, return_counts=True)
-    shares = rng.random(len(column))
-    if len(values) in (1, len(column)):
-        return column
     gaps = np.diff(values)
     beside = np.maximum(np.append(gaps[1:], 0), np.append(0, gaps[:-1])) if len(gaps) > 1 else gaps
     reach = np.pad(np.where(gaps <= 2.001 * beside, gaps, beside), 1, mode="edge") / 2
     below, above = reach[:-1][which], reach[1:][which]
-    spread: Floats = column + (counts[which] > 1) * (shares * (below + above) - below)
+    spread: Floats = column + (counts[which] > 1) * (rng.random(len(column)) * (below + above) - below)
     return spread
 
 
@@ -95,5 +124,6 @@ def _shared_axes(points: Floats, rng: np.random.Generator) -> Floats:
     d = max(int(np.linalg.matrix_rank(points)), 1)
     typical = points.var(axis=0).sum() / d
     along = points @ main_axes(points, _MOST_AXES, rng)
-    shared: Floats = along[:, along.var(axis=0) > typical * (1 + np.sqrt(d / len(points))) ** 2]
-    return shared + rng.normal(size=shared.shape) * 0.5 * np.sqrt(typical)
+    shared = along[:, along.var(axis=0) > typical * (1 + np.sqrt(d / len(points))) ** 2]
+    blurred: Floats = shared + rng.normal(size=shared.shape) * 0.5 * np.sqrt(typical)
+    return blurred

@@ -5,13 +5,16 @@ from functools import cached_property
 import numpy as np
 
 from kmeans_xl import core
-from kmeans_xl.analysis.choice.rows import Rows, Sample
+from kmeans_xl.analysis.choice import batch
+from kmeans_xl.analysis.choice.rows import Rows, Sample, centred
 from kmeans_xl.analysis.choice.scores import Silhouettes
 from kmeans_xl.core.distances import blocks, nearest_labels, squared_lengths, typical_row
 from kmeans_xl.core.seeding import draw
 from kmeans_xl.core.types import Floats, Ints
 from kmeans_xl.progress import Progress, silent
 
+USUAL_MAX_K = 10
+_SKETCHED_ROWS = 600
 _SEARCHED_ROWS = 1_000
 _REFINED_ROWS = 8_000
 _TRIES_TIMES_ROWS = {"quick": 600, "standard": 3_000, "thorough": 24_000}
@@ -54,6 +57,16 @@ class Ladder:
                 found[k] = last
             self._centres = found
         return self._centres
+
+    def sketches(self, ks: list[int], progress: Progress) -> dict[int, Ints]:
+        """The small sample's labels for each k, soon. On a small table the full search costs many single fits."""
+        x, usual = centred(self.small.x), list(range(2, min(USUAL_MAX_K, len(self.small.x)) + 1))
+        found = {}
+        if len(x) <= _SKETCHED_ROWS:
+            rng, weights = np.random.default_rng(self._plan.seed), self.small.weights / self.small.weights.max()
+            starts = int(np.clip(1_500 // len(x), 4, 12))
+            found = {len(cut): nearest_labels(x, cut) for cut in batch.rough_centres(x, usual, starts, rng, weights)}
+        return {k: found[k] if k in found else self.labels(self.centres(progress)[k]) for k in ks}
 
     def labels(self, centres: Floats) -> Ints:
         """Of the small sample."""

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kmeans_xl.analysis.choice.valley import valley_strength
+from kmeans_xl.analysis.choice import batch
+from kmeans_xl.analysis.choice.cloud import Cloud
+from kmeans_xl.analysis.choice.valley import steadied, valley_strength
 from kmeans_xl.core.types import Floats, Ints
 
-_TOUCHING = 1.3  # the separation of the halves of one bell curve: no valley is worth looking for
+_TOUCHING = 1.45  # little more than the separation of a bell curve's halves: no valley is worth looking for
 _STRAY = 3.0  # a cell too small to test stays apart from this separation on
 
 
@@ -17,25 +19,24 @@ class Parts(NamedTuple):
     strengths: list[float]  # of the valleys between neighbours
 
 
-def merge(points: Floats, labels: Ints, least_points: int, least_strength: float) -> Parts:
-    """Join the least separated cells first, so that a group is whole before it is tested against another."""
-    cells = _Cells(points, labels)
+def merge(cloud: Cloud, centres: Floats, least_strength: float) -> Parts:
+    """Join the centres' cells, the least separated first, so that a group is whole before it meets another."""
+    cells = _Cells(cloud.points, batch.labels(cloud.points, centres[None])[0])
     apart = np.eye(len(cells.members), dtype=bool)
     strengths = np.zeros(apart.shape)
-    while (pair := _next_to_join(cells, apart, strengths, least_points, least_strength)) is not None:
+    while (pair := _next_to_join(cloud, cells, apart, strengths, least_strength)) is not None:
         i, j = pair
         cells.join(i, j)
         apart[i] = apart[:, i] = cells.sizes == 0
         apart[j] = apart[:, j] = apart[i, i] = True
         strengths[[i, j]] = strengths[:, [i, j]] = 0
-    return Parts([cell for cell in cells.members if len(cell) >= least_points], strengths[strengths > 0].tolist())
+    return Parts([cell for cell in cells.members if len(cell) >= cloud.least], strengths[strengths > 0].tolist())
 
 
 class _Cells:
     """The points of each cell, with their count, mean and scatter. A cell that has joined another is empty."""
 
     def __init__(self, points: Floats, labels: Ints) -> None:
-        self.points = points
         self.members = [np.flatnonzero(labels == label) for label in np.unique(labels)]
         self.sizes = np.array([len(cell) for cell in self.members])
         self.means = np.array([points[cell].mean(axis=0) for cell in self.members])
@@ -49,6 +50,12 @@ class _Cells:
         self.members[i], self.members[j] = np.concatenate([self.members[i], self.members[j]]), self.members[j][:0]
         self.sizes[i], self.sizes[j] = len(self.members[i]), 0
 
+    def best_separation(self, i: int, j: int) -> float:
+        """The separation in the best direction, which for long cells side by side is not the line between them."""
+        count, between = self.sizes[i] + self.sizes[j], self.means[j] - self.means[i]
+        covariance = steadied(self.scatters[i] + self.scatters[j], count) / (count - 2)
+        return float(np.sqrt(between @ np.linalg.solve(covariance, between))) / 2
+
     def separations(self) -> tuple[Floats, Floats]:
         """For each pair, the distance of the means over the sum of the deviations that way; and its square alone."""
         between = self.means - self.means[:, None]
@@ -61,21 +68,26 @@ class _Cells:
 
 
 def _next_to_join(
-    cells: _Cells, apart: NDArray[np.bool_], strengths: Floats, least_points: int, least_strength: float
+    cloud: Cloud, cells: _Cells, apart: NDArray[np.bool_], strengths: Floats, least_strength: float
 ) -> tuple[int, int] | None:
     """The closest pair without a valley. Pairs found to have one are noted in `apart` and `strengths`."""
     separations, squares = cells.separations()
-    large = cells.sizes >= least_points
+    large = cells.sizes >= cloud.least
     waiting = np.where(apart, np.inf, separations)
     while np.isfinite(waiting.min()):
         i, j = divmod(int(waiting.argmin()), len(waiting))
         waiting[i, j] = waiting[j, i] = np.inf
-        if separations[i, j] < (_TOUCHING if large[i] and large[j] else _STRAY):
+        if not (large[i] and large[j]):
+            if separations[i, j] < _STRAY:
+                return i, j
+        elif separations[i, j] < _TOUCHING and cells.best_separation(i, j) < _TOUCHING:
             return i, j
-        if large[i] and large[j]:
+        else:
             if (large & (squares[i] + squares[j] < 0.9 * squares[i, j])).any():
                 continue  # not neighbours: a third cell lies between them
-            strengths[i, j] = valley_strength(cells.points[cells.members[i]], cells.points[cells.members[j]])
+            strengths[i, j] = valley_strength(
+                cloud.points[cells.members[i]], cloud.points[cells.members[j]], cloud.steps
+            )
             if strengths[i, j] < least_strength:
                 return i, j
         apart[i, j] = apart[j, i] = True

@@ -5,22 +5,27 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from kmeans_xl import core
-from kmeans_xl.analysis.choice.groups import Groups, least_rows
-from kmeans_xl.analysis.choice.ladder import Ladder
+from kmeans_xl.analysis.choice.cloud import least_rows
+from kmeans_xl.analysis.choice.groups import Groups
+from kmeans_xl.analysis.choice.ladder import USUAL_MAX_K, Ladder
 from kmeans_xl.analysis.choice.rows import Rows
 from kmeans_xl.core.transport import size_bounds
 from kmeans_xl.limits import MAX_K
 from kmeans_xl.progress import Progress
 
-USUAL_MAX_K = 10
-NEAR_SILHOUETTE = 0.01  # a smaller k wins if its silhouette is this near the highest
-_MOST_STRAY_CLUSTERS = 5
+_PRICE_OF_A_CLUSTER = 0.005  # in silhouette: where the scores are level, fewer clusters are easier to use
+_MOST_STRAY_CLUSTERS = 3
 
 
 class Choice(NamedTuple):
     k: int
     basis: Literal["groups", "range", "limits", "silhouette", "only"]
     wanted: int  # clusters that the groups and strays need; 1 without clear groups
+
+
+def is_plain(plan: core.Plan) -> bool:
+    """Whether the plan is ordinary k-means, which is what the ladder fits."""
+    return plan.criterion == "trace" and not (plan.min_size or plan.max_size)
 
 
 def clusters_wanted(rows: Rows, groups: Groups, seed: int) -> int:
@@ -37,12 +42,12 @@ def clusters_wanted(rows: Rows, groups: Groups, seed: int) -> int:
     far = squares > 4 * np.array(reach)[labels]
     x, weights, squares = x[far], weights[far], squares[far]
     savings = core.squared_distances(x, x)
-    for extra in range(_MOST_STRAY_CLUSTERS):
+    for extra in range(_MOST_STRAY_CLUSTERS + 1):
         gains = (squares - savings).clip(min=0) @ weights
         if gains.max(initial=0) <= cheapest:
             return min(len(centres) + extra, len(rows))
         squares = np.minimum(squares, savings[gains.argmax()])
-    return min(len(centres) + _MOST_STRAY_CLUSTERS, len(rows))
+    return len(centres)  # so many far rows are a long tail, which no k would satisfy
 
 
 def usual_ks(rows: Rows, wanted: int, plan: core.Plan) -> list[int]:
@@ -80,11 +85,11 @@ def _allowed_by_size(rows: Rows, plan: core.Plan) -> range:
 
 def _best_split(ladder: Ladder, ks: list[int], progress: Progress) -> int:
     """Silhouettes flatter a split that only cuts off strays, or gives each repeated row its own cluster."""
-    rows, centres = ladder.rows, ladder.centres(progress)
-    ks = [k for k in ks if 2 * k <= len(rows)] or ks[:1]
-    labels = {k: ladder.labels(centres[k]) for k in ks}
+    rows = ladder.rows
+    ks = [k for k in ks if 2 * k <= max(len(rows), min(rows.count, 8))] or ks[:1]
+    labels = ladder.sketches(ks, progress)
     counts = ladder.small.weights * (rows.count / rows.weights.sum())
     least = max(least_rows(rows.count), 0.02 * rows.count) * (1 - 1e-9)
     ks = [k for k in ks if np.count_nonzero(np.bincount(labels[k], counts) >= least) > 1] or ks
     scores = np.nan_to_num([ladder.silhouettes.mean(labels[k]) for k in ks])
-    return ks[int(np.argmax(scores >= scores.max() - NEAR_SILHOUETTE))]
+    return ks[int(np.round(scores - _PRICE_OF_A_CLUSTER * np.array(ks), 9).argmax())]

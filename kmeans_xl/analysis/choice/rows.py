@@ -48,13 +48,14 @@ class Rows:
 
     @cached_property
     def _shares(self) -> Floats:
-        return Sampler(self.x, self.weights).shares
+        shares: Floats = Sampler(self.x, self.weights).shares
+        return shares
 
 
 def chances_for(shares: Floats, size: int) -> Floats:
     """Chances in proportion to the shares, none above 1, that add up to about `size`."""
-    chances = np.minimum(shares * (size / shares.sum()), 1.0)
-    while chances.sum() < 0.9 * min(size, np.count_nonzero(chances)):
+    chances: Floats = np.minimum(shares * (size / shares.sum()), 1.0)
+    while chances.sum() < 0.9 * min(size, int(np.count_nonzero(chances))):
         chances = np.minimum(chances * (size / chances.sum()), 1.0)
     return chances
 

@@ -39,8 +39,10 @@ class Silhouettes:
 def calinski_harabasz(sse: Floats, total: float, ks: Ints, count: float) -> Floats:
     """Undefined, and NaN, for k = 1 and where nothing varies within the clusters."""
     defined = (ks > 1) & (sse > 0)
+    scores = np.full(len(ks), np.nan)
     with np.errstate(over="ignore"):
-        return np.divide((total - sse) * (count - ks), sse * (ks - 1), out=np.full(len(ks), np.nan), where=defined)
+        scores[defined] = (total / sse[defined] - 1) * (count - ks[defined]) / (ks[defined] - 1)
+    return scores
 
 
 def reference_spread(sample: Sample, count: float, ks: list[int], seed: int) -> tuple[Floats, Floats]:

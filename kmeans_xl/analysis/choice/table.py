@@ -79,6 +79,7 @@ def _favourites(table: pd.DataFrame, errors: Floats) -> dict[str, int]:
             favourites[name] = int(ks[np.nanargmax(table[column].to_numpy())])
     gap = table["gap"].to_numpy()
     if np.isfinite(gap).any():
-        rising = np.append(gap[:-1] < gap[1:] - errors[1:], False)
+        # An undefined gap is that of clusters with no spread at all, which nothing beats.
+        rising = np.append(np.isnan(gap[1:]) | (gap[:-1] < gap[1:] - errors[1:]), False)
         favourites["the gap statistic"] = int(ks[rising.argmin()])
     return favourites

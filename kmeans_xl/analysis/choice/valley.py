@@ -8,29 +8,38 @@ from kmeans_xl.core.types import Floats
 
 CLEAR = 7.5  # a strength that structureless tables reach about once in a hundred
 _DEEPEST = 0.5  # a valley has at most this share of the density of the lower peak
+_NARROWEST = 2.5  # steps of a scale: one unpopular answer does not part two groups
 _PEAK_SHARE = 0.76  # of a set's points
 _SPANS = np.unique(np.round(1.5 ** np.arange(18)).astype(np.intp))  # widths of valley to try, in points
 
 
 class _Peak(NamedTuple):
     place: float
-    count: int
+    points: int
     density: float
 
 
-def valley_strength(a: Floats, b: Floats) -> float:
+def valley_strength(a: Floats, b: Floats, steps: Floats) -> float:
     """0 without a valley, else the evidence for it. Each set needs two points or more.
 
+    Each row of `steps` is the move from one value of a rounded column to the next.
     The evidence is raised for sets that are far apart for their spread, and lowered for large sets, in which
     chance has more places to make a dip. The exponents were fitted to generated tables of known structure.
     """
-    left, right = _positions(a, b)
+    left, right, direction = _positions(a, b)
+    narrowest = _NARROWEST * np.abs(steps @ direction).max(initial=0.0)
     separation = (right.mean() - left.mean()) / (left.std(ddof=1) + right.std(ddof=1) + 1e-9)
-    return float(_evidence(left, right) * max(separation, 0) / 2 / ((len(a) + len(b)) / 60) ** 0.3)
+    return float(_evidence(left, right, narrowest) * max(separation, 0) / 2 / ((len(a) + len(b)) / 60) ** 0.3)
 
 
-def _positions(a: Floats, b: Floats) -> tuple[Floats, Floats]:
-    """Each point's place along Fisher's discriminant, with the means at 0 and 1, sorted.
+def steadied(scatter: Floats, count: int) -> Floats:
+    """With a ridge, which steadies small sets and hides layers too thin for k-means to notice."""
+    ridged: Floats = scatter + scatter.trace() * (0.03 / len(scatter) + 2 / count) * np.eye(len(scatter))
+    return ridged
+
+
+def _positions(a: Floats, b: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each point's place along Fisher's discriminant, with the means at 0 and 1, sorted; and the discriminant.
 
     In many columns some direction always parts a few points. So each point is placed by the discriminant
     of the other points, which the Sherman-Morrison formula gives without fitting again.
@@ -39,19 +48,17 @@ def _positions(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     mean_a, mean_b = a.mean(axis=0), b.mean(axis=0)
     length = np.abs(mean_b - mean_a).max()
     between, offsets = (mean_b - mean_a) / length, np.concatenate([a - mean_a, b - mean_b]) / length
-    scatter = offsets.T @ offsets
-    # The ridge steadies small sets, and hides layers too thin for k-means to notice.
-    scatter.flat[:: d + 1] += scatter.trace() * (0.03 / d + 2 / sum(sizes)) + 1e-12
-    inverse = np.linalg.inv(scatter)
+    inverse = np.linalg.inv(steadied(offsets.T @ offsets, sum(sizes)) + 1e-12 * np.eye(d))
+    direction = inverse @ between
     whitened = offsets @ inverse
     leverage, along = (whitened * offsets).sum(axis=1), whitened @ between
     pull = np.repeat([1 / (sizes[0] - 1), -1 / (sizes[1] - 1)], sizes)  # of each point on `between`
     stretch = 1 + np.abs(pull)
     gain = stretch / np.maximum(1 - stretch * leverage, 1e-3)
     shifted = along + pull * leverage
-    span = between @ inverse @ between + pull * (along + shifted) + gain * shifted**2
+    span = between @ direction + pull * (along + shifted) + gain * shifted**2
     places = gain * shifted / np.maximum(span, 1e-12)
-    return np.sort(places[: len(a)]), np.sort(places[len(a) :]) + 1
+    return np.sort(places[: len(a)]), np.sort(places[len(a) :]) + 1, direction / (between @ direction * length)
 
 
 def _peak(places: Floats) -> _Peak:
@@ -62,7 +69,7 @@ def _peak(places: Floats) -> _Peak:
     return _Peak(places[first + count // 2], count, count / max(widths[first], 1e-9))
 
 
-def _evidence(left: Floats, right: Floats) -> float:
+def _evidence(left: Floats, right: Floats, narrowest: float) -> float:
     """The log likelihood ratio of the emptiest stretch between the peaks, against a density with no dip.
 
     One cloud, flat, bell-shaped or skewed, is taken to be at least as dense between two places as the
@@ -78,7 +85,8 @@ def _evidence(left: Floats, right: Floats) -> float:
     widths = stretches.max(axis=1).clip(min=1e-12)
     way = (places[stretches.argmax(axis=1)] + widths / 2 - low.place) / (high.place - low.place)
     expected, found = low.density ** (1 - way) * high.density**way, counts / widths
-    support = 1 / ((1 - way) ** 2 / low.count + way**2 / high.count)  # the points that `expected` is worth
+    support = 1 / ((1 - way) ** 2 / low.points + way**2 / high.points)  # the points that `expected` is worth
     pooled = (support + counts) / (support / expected + widths)
     ratios = support * np.log(expected / pooled) + counts * np.log(found / pooled)
-    return float(ratios.max(where=found < _DEEPEST * min(low.density, high.density), initial=0.0))
+    valleys = (found < _DEEPEST * min(low.density, high.density)) & (widths >= narrowest)
+    return float(ratios.max(where=valleys, initial=0.0))

@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 
 from kmeans_xl import core
+from kmeans_xl.analysis.choice.few import FEW_ROWS
 from kmeans_xl.analysis.choice.groups import Groups
 from kmeans_xl.analysis.choice.ladder import Ladder
-from kmeans_xl.analysis.choice.picking import Choice
+from kmeans_xl.analysis.choice.picking import Choice, is_plain
 from kmeans_xl.analysis.choice.table import Scored
-
-_FEW_ROWS = 20
 
 
 def finding(groups: Groups, choice: Choice) -> Iterator[str]:
@@ -18,15 +17,14 @@ def finding(groups: Groups, choice: Choice) -> Iterator[str]:
         yield f"The rows fall into {count} groups, with few or no rows in the space between them."
     else:
         yield "The rows show no clear groups: no part of them is set off from the rest by emptier space."
-        if groups.points < _FEW_ROWS:
+        if groups.points <= FEW_ROWS:
             yield "With so few rows, only groups that lie very far apart can be told from chance."
     if groups.clear and choice.wanted > count:
         extra = "a cluster" if choice.wanted == count + 1 else f"{choice.wanted - count} clusters"
-        yield (
-            f"Far rows that belong to no group take {extra} for themselves, so it takes k = {choice.wanted} "
-            'to keep the groups apart. outliers="drop" leaves such rows out.'
-        )
+        yield (f'Far rows that belong to no group take {extra} for themselves, unless outliers="drop" leaves them out.')
     match choice.basis:
+        case "groups":
+            yield f"So k = {k} is recommended."
         case "range":
             yield f"k = {choice.wanted} was not among those to choose from, and k = {k} is the nearest that was."
         case "limits" if groups.clear:
@@ -35,28 +33,30 @@ def finding(groups: Groups, choice: Choice) -> Iterator[str]:
             yield f"k = {k} is the fewest clusters that max_size allows."
         case "silhouette":
             yield (
-                f"k = {k} is still a usable way to divide them: among the splits that do more than set a few rows "
-                "aside, it is the simplest with about the highest silhouette."
+                f"k = {k} is still a usable way to divide them: of the splits that do more than set a few rows "
+                "aside, it best combines a high silhouette with few clusters."
             )
         case "only":
-            yield f"k = {k} was the only choice."
+            yield f"k = {k} is the only choice left."
 
 
 def second_opinions(favourites: dict[str, int], k: int) -> Iterator[str]:
     """Which of the classical scores favour the recommended k, and what the others favour."""
-    agreeing = [name for name, favourite in favourites.items() if favourite == k]
-    others = [
-        f"{name} favours {'no split at all' if favourite == 1 else f'k = {favourite}'}"
-        for name, favourite in favourites.items()
-        if favourite != k
-    ]
-    support = [f"{_listed(agreeing)} {'favours' if len(agreeing) == 1 else 'favour'} k = {k}"] if agreeing else []
+    camps: dict[int, list[str]] = {}
+    for name, favourite in favourites.items():
+        camps.setdefault(favourite, []).append(name)
+    clauses = {
+        favourite: f"{_listed(names)} {'favours' if len(names) == 1 else 'favour'} "
+        + ("no split at all" if favourite == 1 else f"k = {favourite}")
+        for favourite, names in camps.items()
+    }
+    support, others = clauses.pop(k, None), list(clauses.values())
     if others and support:
-        yield f"The criteria disagree: {support[0]}, while {_listed(others)}."
+        yield f"The criteria disagree: {support}, while {_listed(others)}."
     elif others:
         yield f"The criteria disagree with k = {k}: {_listed(others)}."
     elif support:
-        yield f"The criteria agree: {support[0]}."
+        yield f"The criteria agree: {support}."
 
 
 def edge(ks: list[int], choice: Choice, distinct: int) -> Iterator[str]:
@@ -97,8 +97,7 @@ def sampling(ladder: Ladder, groups: Groups) -> Iterator[str]:
 
 def fitted_row(scored: Scored, k: int, plan: core.Plan) -> Iterator[str]:
     """How the row of the k in use relates to the clusters in use."""
-    plain = plan.criterion == "trace" and not (plan.min_size or plan.max_size)
-    if not plain:
+    if not is_plain(plan):
         own = f", except that the row for k = {k} describes the clusters in use" if scored.fitted_shown else ""
         yield f"The table by k is that of ordinary k-means, with the trace criterion and no size limits{own}."
     elif scored.fitted_excess > 1e-3:
