@@ -12,16 +12,19 @@ End Sub
 
 ' Calls one function of kmeans_xl.excel.macros. Windows waits for it; a Mac returns at once.
 Public Sub StartPython(ByVal job As String, ByVal numbers As String)
-    Dim bridge As XlwingsBridge, oldStatus As Variant
+    Dim bridge As XlwingsBridge, oldStatus As Variant, oldEvents As Boolean
     ' A shape in any workbook can name this Sub and give it arguments.
     If job Like "*[!a-z_]*" Or numbers Like "*[!0-9,()]*" Then Refuse "Only whole numbers can be sent to Python."
     #If Mac Then
         If StillRunning() Then Refuse "The last analysis has not finished. Wait for it, then try again."
     #End If
     oldStatus = Application.StatusBar
+    oldEvents = Application.EnableEvents
     Application.StatusBar = STATUS_PREFIX & "starting Python..."
     Set bridge = New XlwingsBridge
     bridge.RunStatement "from kmeans_xl.excel import macros; macros." & job & "(" & numbers & ")"
+    ' Python turns events off while it copies the sheet, and may have been ended at that moment.
+    Application.EnableEvents = oldEvents
     If bridge.Failure <> "" Then
         Application.StatusBar = oldStatus
         Refuse bridge.Failure

@@ -6,7 +6,7 @@ from typing import Any
 
 import xlwings as xw
 
-from kmeans_xl.errors import InputError
+from kmeans_xl.errors import InputError, WorkbookError
 from kmeans_xl.excel import cells
 from kmeans_xl.excel.calls import attempt
 from kmeans_xl.excel.delivery import Delivery, add_sheet
@@ -20,17 +20,17 @@ from kmeans_xl.table.wording import quoted
 _REAL_TABLE = 2  # the highest merit
 
 
-def read_table(source: Any, reading: Reading, visible_only: bool = False) -> Table:
+def read_table(source: Any, reading: Reading) -> Table:
     """The table in an xlwings Range, or the main table of a Sheet or Book."""
     _check_reading(source, reading)
     if isinstance(source, xw.Range):
-        return read_areas(source.sheet, _areas_of(source), reading, visible_only)
+        return read_areas(source.sheet, _areas_of(source), reading)
     from kmeans_xl.excel.contents import sheets_and_box  # loads the file readers, which a button does not need
 
     sheets, box = sheets_and_box(source, reading)
     if box is None:
-        return _main_table(sheets, reading, visible_only)
-    return read_areas(sheets[0], [box], reading, visible_only)
+        return _main_table(sheets, reading)
+    return read_areas(sheets[0], [box], reading)
 
 
 def deliver(source: Any, render: Callable[[str], bytes], base_name: str) -> Delivery:
@@ -61,7 +61,9 @@ def used_part(sheet: Any, box: Box) -> Box:
 
 def _used_box(sheet: Any) -> Box:
     """All the cells of a sheet, unless a stray one makes them too many to look through."""
-    used = cells.box_of(sheet.used_range)
+    used = attempt(lambda: cells.box_of(sheet.used_range))
+    if used is None:
+        raise WorkbookError(f"Excel did not say which cells of {quoted(sheet.name)} are in use. Give a range.")
     height, width = cells.shape_of(used)
     if height * width > MAX_SEARCHED_LIVE_CELLS:
         raise InputError(
@@ -87,12 +89,12 @@ def _areas_of(selection: Any) -> list[Box]:
     return [parse_box(part) for part in parts] if len(parts) > 1 else [cells.box_of(selection)]
 
 
-def _main_table(sheets: list[Any], reading: Reading, visible_only: bool) -> Table:
+def _main_table(sheets: list[Any], reading: Reading) -> Table:
     """The first real table of numbers, or else the most promising scraps."""
     tables, refusals = [], []
     for sheet in sheets:
         try:
-            tables.append(_find(sheet, [_used_box(sheet)], reading, visible_only))
+            tables.append(_find(sheet, [_used_box(sheet)], reading, visible_only=False))
         except NoTableError as error:
             refusals.append(error)
         if tables and tables[-1].merit == _REAL_TABLE:

@@ -13,6 +13,7 @@ import signal
 import subprocess
 import sys
 import time
+import zipfile
 from decimal import Decimal
 from pathlib import Path
 
@@ -149,7 +150,12 @@ class Books(base_classes.Books):
         return self._load("private:factory/scalc", f"Book{len(self) + 1}")
 
     def open(self, fullname, *options):
-        return self._load(Path(fullname).as_uri(), fullname)
+        book = self._load(Path(fullname).as_uri(), fullname)
+        if zipfile.is_zipfile(fullname):
+            # LibreOffice ignores a locked structure that has no password.
+            with zipfile.ZipFile(fullname) as package:
+                book.is_locked = b'lockStructure="1"' in package.read("xl/workbook.xml")
+        return book
 
     def _load(self, url, fullname):
         document = self.desktop.loadComponentFromURL(url, "_blank", 0, _properties(Hidden=True))
@@ -159,6 +165,7 @@ class Books(base_classes.Books):
 
 class Book(base_classes.Book):
     app = api = fullname = None
+    is_locked = False
 
     def __init__(self, app, document, fullname):
         self.app, self.api, self.fullname = app, document, fullname
@@ -296,7 +303,7 @@ class Sheet(base_classes.Sheet):
         self.book.api.CurrentController.setActiveSheet(self.api)
 
     def copy(self, before, after):
-        if after.book.api.isProtected():
+        if after.book.is_locked:
             raise RuntimeError("Copy method of Worksheet class failed")
         after.book.api.Sheets.importSheet(self.book.api, self.name, after.index)
 

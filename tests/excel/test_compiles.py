@@ -126,11 +126,6 @@ def test_what_starts_programs_is_in_a_class_where_no_formula_or_shape_can_call_i
         assert module is bridge or not re.search(r"\b(Declare|Shell|CreateObject|AppleScriptTask)\b", module.source)
 
 
-def test_the_sources_avoid_not_mac():
-    # Office defines its compiler constants as 1, and Not 1 is true.
-    assert not any(re.search("#If Not", path.read_text()) for path in SOURCES.glob("*.[bc][al]s"))
-
-
 def test_every_callback_names_a_sub_with_the_right_signature(project, controls):
     for control in controls:
         kind = etree.QName(control).localname

@@ -2,6 +2,8 @@
 
 import datetime as dt
 import re
+import sys
+import tempfile
 from pathlib import Path
 
 import openpyxl
@@ -10,7 +12,9 @@ import xlwings as xw
 
 import kmeans_xl as kx
 from kmeans_xl.excel import live
+from kmeans_xl.excel.folders import report_folders
 from kmeans_xl.options import Reading
+from kmeans_xl.table.address import Box
 from tests.excel.tables import SHOP_CENTROIDS, SHOP_CLUSTERS, SHOPS, labels_of
 
 
@@ -91,7 +95,7 @@ def test_pointing_wrongly_names_the_remedy(open_book):
 def test_errors_currency_dates_and_booleans(open_book):
     def finish(workbook):
         sheet = workbook.worksheets()[0]
-        sheet.write_column("B2", [1, 2, 3, 20, 21, 22.00005], workbook.add_format({"num_format": "[$$-409]#,##0.00"}))
+        sheet.write_column("B2", [1, 2, 3, 20, 21, 22.00012], workbook.add_format({"num_format": "[$$-409]#,##0.00"}))
         sheet.write_formula("C4", "=1/0", None, "#DIV/0!")
 
     day = dt.datetime(2024, 3, 1)
@@ -103,6 +107,7 @@ def test_errors_currency_dates_and_booleans(open_book):
     result = kx.cluster(book.sheets[0].range("A1:D7"), k=2)
     assert result.columns == ["Spend", "Visits"]
     assert labels_of(result) == [2, 2, None, 1, 1, 1]
+    assert any("four decimals" in note for note in result.notes) == (sys.platform != "darwin")
     assert "C4" in result.tables["rows"]["note"].iloc[2]
     flags = open_book({"S": [["Member", "Spend"], [True, 1], [False, 2], [True, 20], [False, 21]]})
     same = [[True, 1], [False, 2], [True, 20], [False, 21]]
@@ -143,8 +148,12 @@ def test_a_stray_far_cell_is_named_and_does_not_stop_a_selection(open_book):
 
 def test_when_excel_refuses_the_sheet_the_report_stays_open_and_the_user_is_told(open_book, app, monkeypatch, tmp_path):
     monkeypatch.setattr("kmeans_xl.excel.delivery.report_folders", lambda: [tmp_path])
-    monkeypatch.setattr(xw.Sheet, "copy", refuse)
-    book = open_book({"Shops": SHOPS})
+    locked = openpyxl.Workbook()
+    locked.active.title, locked.security.lockStructure = "Shops", True
+    for row in SHOPS:
+        locked.active.append(row)
+    locked.save(tmp_path / "locked.xlsx")
+    book = app.books.open(tmp_path / "locked.xlsx")
     result = kx.analyze(book, k=2)
     (report,) = [other for other in app.books if other.name != book.name]
     assert names(book) == ["Shops"] and report.sheets[result.sheet].range("B2:B6").value == SHOP_CLUSTERS
@@ -160,6 +169,14 @@ def test_when_excel_will_not_open_the_report_it_is_kept(open_book, app, monkeypa
         kx.analyze(book, k=2)
     (kept,) = (tmp_path / "kept").iterdir()
     assert str(kept) in str(refusal.value) and app.screen_updating
+
+
+@pytest.mark.parametrize(
+    ("system", "folder"), [("Windows", "AppData/Local"), ("Darwin", "Library/Containers/com.microsoft.Excel/Data")]
+)
+def test_the_report_is_first_offered_a_folder_that_excel_trusts(pretend, system, folder):
+    home = pretend(system)
+    assert report_folders() == [home / folder / "kmeans_xl", Path(tempfile.gettempdir())]
 
 
 def test_a_csv_workbook_gets_a_warning_about_saving(open_book, app, tmp_path):
@@ -180,7 +197,9 @@ def test_an_engine_with_only_the_essential_calls_is_enough(open_book, monkeypatc
     assert labels_of(kx.analyze(book.sheets[0].range("A1:C7"), k=2)) == [*SHOP_CLUSTERS, None]
     assert names(book) == ["Shops", "Cluster Analysis"]
     with pytest.raises(kx.InputError, match="untick Visible rows only"):
-        live.read_table(book.sheets[0].range("A1:C7"), Reading(), visible_only=True)
+        live.read_areas(book.sheets[0], [Box(1, 1, 7, 3)], Reading(), visible_only=True)
+    with pytest.raises(kx.WorkbookError, match="Give a range"):
+        kx.cluster(book, k=2)
 
 
 def test_the_documented_loop_over_the_sheets_of_a_workbook(open_book, monkeypatch, capsys):

@@ -196,6 +196,16 @@ def test_the_windows_command_line(windows):
     assert windows.application.status_bar == "The user's own text"
 
 
+def test_events_are_back_on_even_if_python_was_ended_while_they_were_off(windows, monkeypatch):
+    def ended(world, *arguments):
+        windows.application.enable_events = False
+        return VBAInt(1, "Long")
+
+    monkeypatch.setattr(windows.world.vba_member("Run"), "getter", ended)
+    cluster(windows)
+    assert windows.application.enable_events and "stopped unexpectedly" in windows.messages[0]
+
+
 def test_the_mac_interpreter_survives_the_shell(mac):
     cluster(mac)
     ((script, parameters),) = mac.world.scripts
