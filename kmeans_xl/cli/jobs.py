@@ -84,7 +84,7 @@ def demo(output: str | None = None) -> None:
         data = Path(folder, "demo.xlsx")
         data.write_bytes(report.render_data(Grid.from_rows(customers()), "Customers"))
         cluster(str(data), output or os.curdir, scale="zscore")
-    terminal.say("The customers are invented. For your own table: kmeans-xl cluster FILE --scale zscore")
+    terminal.say_wrapped("The customers are invented. For your own table: kmeans-xl cluster FILE --scale zscore")
 
 
 def _writes(output: str | None, in_place: bool, as_json: bool) -> bool:

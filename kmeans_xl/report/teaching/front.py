@@ -206,7 +206,7 @@ def _write_centres(board: Board) -> None:
 def _write_points(board: Board) -> None:
     front, start = board.front, board.block(0)
     was, now, distances = (front.points(c) for c in (board.front_was_in, board.front_cluster, board.front_distances))
-    how = "Each point measured its distance to where the centres were, and joined the nearest."
+    how = "In a step, each point joins the nearest of the old centres. Then the centres move."
     board.put(Ref(front.first_point - 3, NAME), how, styles.MUTED)
     board.point_headings(front.first_point, board.lesson.heads[0])
     board.headings(front.first_point - 2, board.own_start, ["Your own start", "Was in"])

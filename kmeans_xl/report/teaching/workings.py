@@ -61,7 +61,7 @@ def _write_start(board: Board, step: Step) -> None:
         Style(colour=palette.MUTED, align="right"),
         across=2,
     )
-    board.put(seed._replace(column=draw + 2), "from the seed", styles.MUTED.but(size=9, indent=1, align="left"))
+    board.put(seed._replace(column=draw + 2), "from Seed", styles.MUTED.but(size=9, indent=1, align="left"))
     board.put(seed.at(1), "Random number", styles.HEADING.but(align="right"), across=2)
     board.headings(block.first_point - 2, board.nearest, ["Dealt to", "Cluster"])
     for i in range(board.n):
