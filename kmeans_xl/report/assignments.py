@@ -1,13 +1,14 @@
 """The block from A1: one row for each input row, so that it can be pasted beside the source."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from kmeans_xl.analysis import Model
 from kmeans_xl.limits import SHEET_ROWS
 from kmeans_xl.report import palette, styles, text
 from kmeans_xl.report.cells import LongColumn, number_pieces, spell, text_pieces
@@ -24,6 +25,8 @@ _WIDEST_NOTE = 250
 _WHOLE_NUMBERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,10})\0)++")  # longer ones show as 1.2E+11
 _NOTE = Style(colour=palette.MUTED, size=9, align="left", indent=1, shrink=True)
 
+Measures = dict[str, tuple["pd.Series[float]", NumberFormat | None]]  # by heading; None is a format that suits
+
 
 class Field(NamedTuple):
     heading: str
@@ -36,13 +39,13 @@ def write_assignments(
     sheet: Sheet,
     dataset: Dataset,
     labels: "pd.Series[int]",
-    measures: Mapping[str, tuple["pd.Series[float]", NumberFormat | None]],
+    measures: Measures,
     notes: "pd.Series[str]",
 ) -> int:
     """Write the block, with a column for each measure, and return the first free column."""
     fields = [label_field(sheet, dataset), cluster_field(sheet, labels)]
     for heading, (values, shown) in measures.items():
-        fields.append(_measure_field(sheet, heading, values.to_numpy(np.float64, na_value=np.nan), shown))
+        fields.append(_measure_field(sheet, heading, np.asarray(values, np.float64), shown))
     if any(sentences := notes.tolist()):
         fields.append(_note_field(sheet, sentences))
     lines = 1
@@ -54,6 +57,10 @@ def write_assignments(
     sheet.set_height(0, max(_HEADER_PIXELS, lines * ROW_PIXELS))
     sheet.put_long(range(1, 1 + min(len(labels), MOST_ROWS)), [field.cells for field in fields])
     return len(fields)
+
+
+def distance_measure(model: Model, distances: "pd.Series[float]") -> Measures:
+    return {"Distance (km)" if model.space.geo else "Distance": (distances, None)}
 
 
 def cut_warnings(rows: int) -> list[str]:
@@ -83,7 +90,7 @@ def _numeric_labels(dataset: Dataset) -> NDArray[np.int64] | None:
     table = dataset.table
     if dataset.label_column is not None:
         cells = table.columns[table.find(dataset.label_column)].cells
-        if cells.marks is not None:
+        if cells.marks is not None and table.typed:
             return None
     elif table.index.dtype.kind not in "iu":
         return None

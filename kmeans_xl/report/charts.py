@@ -62,7 +62,6 @@ class Series:
     colour: str
     marker: int = 0  # its size in points; 0 for none
     shape: str = "circle"
-    hollow: bool = False
     line: bool = False
     tags: Sequence[str] = ()  # our own words, never the user's, one on each point
     tag_position: str = "center"

@@ -12,7 +12,7 @@ from kmeans_xl.report.cells import Formula, Value
 from kmeans_xl.report.formats import NumberFormat, suited
 from kmeans_xl.report.styles import Style
 
-LONGEST_NAME = 100
+LONGEST_NAME = 250
 INDENT_PIXELS = 9
 _WIDEST_FOR_A_HEADING = 240
 _NARROWEST_PROSE = 260
@@ -36,10 +36,11 @@ class Column:
 
     def width(self, heading_lines: int = 3) -> int:
         """The fewest pixels in which nothing is clipped and, within reason, the heading takes so many lines."""
-        widest = max((cell.width() for cell in self.cells), default=0)
+        widest = max((cell.width() for cell in set(self.cells)), default=0)
         if self.is_prose:
             widest = min(widest, _NARROWEST_PROSE)
-        return max(widest, _heading_width(str(self.heading.value), heading_lines) + INDENT_PIXELS)
+        indent = self.heading.style.indent * INDENT_PIXELS
+        return max(widest, _heading_width(str(self.heading.value), heading_lines) + indent + 3)
 
     def plus(self, value: Value, **changes: Any) -> Self:
         """With one more row, such as a total, in the style of the others apart from `changes`."""

@@ -25,11 +25,14 @@ _LOSES_DIGITS = re.compile(r"^\s*[+-]?(0\d+|\d{16,})\s*$", re.MULTILINE)
 _ERRORS = {"#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A"}  # those that a file may hold
 _DAY_ZERO, _FIRST_SAFE_DAY = dt.datetime(1899, 12, 30), dt.datetime(1900, 3, 1)  # Excel has a 29 February 1900
 _DAY = dt.timedelta(days=1)
+_DATE, _MOMENT, _DURATION = "yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss", "[h]:mm:ss"
 
 
 def render_data(grid: Grid, sheet_name: str, table: Table | None = None) -> bytes:
     """A workbook of the grid's cells. Numbers in a text file are read as they were for `table`."""
     sheet = Sheet(sheet_name)
+    for code in (_DATE, _MOMENT, _DURATION):
+        _format_id(sheet, code)
     settled = {column.sheet_column: column.cells.numbers for column in table.columns} if table else {}
     columns = []
     for j, stored in enumerate(grid.columns):
@@ -37,7 +40,7 @@ def render_data(grid: Grid, sheet_name: str, table: Table | None = None) -> byte
             columns.append(_mostly_numbers(sheet, stored))
             head = [*stored.numbers[:_ROWS_MEASURED].tolist(), *list(stored.others.values())[:_ROWS_MEASURED]]
         else:
-            numbers = None if grid.typed else _spelled_numbers(stored)
+            numbers = None if grid.typed else _spelled_numbers(sheet, stored)
             if table and numbers is not None and grid.left + j in settled:
                 numbers[table.first_row :][: table.n_rows] = settled[grid.left + j]
             columns.append(_any_cells(sheet, stored, numbers))
@@ -51,7 +54,7 @@ def render_data(grid: Grid, sheet_name: str, table: Table | None = None) -> byte
     return sheet.to_bytes(stays_behind=True)
 
 
-def _spelled_numbers(texts: NDArray[np.object_]) -> NDArray[np.float64] | None:
+def _spelled_numbers(sheet: Sheet, texts: NDArray[np.object_]) -> NDArray[np.float64] | None:
     """The numbers in a column of text. None for words, and for codes such as 007 that are more than their value."""
     cells = Cells.read(texts)
     if commonest_kind(cells.kinds) != Kind.NUMBER:
@@ -59,6 +62,8 @@ def _spelled_numbers(texts: NDArray[np.object_]) -> NDArray[np.float64] | None:
     is_number = cells.kinds >= Kind.NUMBER
     if _LOSES_DIGITS.search("\n".join(map(str, texts[is_number]))):
         return None
+    for unit in sorted(cells.units - {""}):
+        _format_id(sheet, _with_unit(unit))
     return np.where(is_number, cells.numbers, np.nan)
 
 
@@ -89,11 +94,13 @@ def _spell_number(sheet: Sheet, written: str, number: float) -> str:
     if not abs(number) < np.inf:
         return spell(written, 0)
     how = None if written[0].isdigit() and written[-1].isdigit() else spelling(written)
-    if not how or not how.unit:
-        return spell(number, 0)
-    unit = f'"{how.unit}"'
-    code = "0.0#%" if how.unit == "%" else f"{unit}#,##0.00" if written[-1].isdigit() else f"#,##0.00 {unit}"
-    return spell(number, _format_id(sheet, code))
+    return spell(number, _format_id(sheet, _with_unit(how.unit)) if how and how.unit else 0)
+
+
+def _with_unit(unit: str) -> str:
+    if unit == "%":
+        return "0.0#%"
+    return f'"{unit}"#,##0.00' if unit[-1] in "$£¥₹" else f'#,##0.00 "{unit}"'
 
 
 def _spell_cell(sheet: Sheet, cell: object) -> str:
@@ -105,14 +112,14 @@ def _spell_cell(sheet: Sheet, cell: object) -> str:
         case CellError() if cell.text in _ERRORS:
             return spell(Error(cell.text), 0)
         case dt.datetime() if cell.tzinfo is None and cell >= _FIRST_SAFE_DAY:
-            code = "yyyy-mm-dd" if cell.time() == dt.time() else "yyyy-mm-dd hh:mm:ss"
+            code = _DATE if cell.time() == dt.time() else _MOMENT
             return spell((cell - _DAY_ZERO) / _DAY, _format_id(sheet, code))
         case dt.date() if not isinstance(cell, dt.datetime) and cell >= _FIRST_SAFE_DAY.date():
             return _spell_cell(sheet, dt.datetime.combine(cell, dt.time()))
         case dt.time():
             return _spell_cell(sheet, dt.datetime.combine(_DAY_ZERO, cell.replace(tzinfo=None)) - _DAY_ZERO)
         case dt.timedelta() if cell >= dt.timedelta():
-            return spell(cell / _DAY, _format_id(sheet, "[h]:mm:ss"))
+            return spell(cell / _DAY, _format_id(sheet, _DURATION))
         case _:
             return spell(str(cell), 0)
 

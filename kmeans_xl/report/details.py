@@ -30,11 +30,12 @@ def write_far_rows(page: Page, analysis: Analysis) -> None:
     page.title(
         "Far rows", how + (f" Here are the first {len(shown)} of {len(far):,}." if len(far) > len(shown) else "")
     )
-    positions = dataset.used[shown].tolist()
+    positions, label = dataset.used[shown].tolist(), dataset.label_column
     values = pd.DataFrame(dataset.values[shown], columns=list(dataset.numeric)).iloc[:, :MOST_IN_A_SQUARE]
     page.table(
         [
-            columns.names(dataset.label_column or "Row", [dataset.row_names[i] for i in positions]),
+            columns.names("Row", (dataset.place(i).removeprefix("row ") for i in positions)),
+            *([columns.names(label, (dataset.row_names[i] for i in positions))] if label else []),
             columns.clusters((analysis.fit.labels[shown] + 1).tolist()),
             *centroids.user_columns(values, centroids.coordinates(analysis.model)),
         ]

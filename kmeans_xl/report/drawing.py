@@ -10,7 +10,7 @@ from typing import Any
 from kmeans_xl.report import columns, palette, styles
 from kmeans_xl.report.charts import Axis, Chart, Series
 from kmeans_xl.report.columns import Column
-from kmeans_xl.report.page import Page, Placed
+from kmeans_xl.report.page import Page
 
 _MOVE_AND_SIZE_WITH_CELLS = 1  # so that a chart keeps to its room, whatever the workbook's default font
 
@@ -19,8 +19,11 @@ def draw_charts(page: Page) -> None:
     page.part("Chart data")
     for chart, row, x in page.spots:
         page.title(f"Data of the chart: {chart.title}")
-        data = _data(chart)
-        native = _native(page, chart, data, page.table(data))
+        native = page.sheet.book.add_chart({"type": chart.kind})
+        native.set_x_axis(_axis(page, "Across", chart.x))
+        native.set_y_axis(_axis(page, "Upward", chart.y))
+        _add_series(page, native, chart)
+        _frame(native, chart)
         place = {"x_offset": x, "object_position": _MOVE_AND_SIZE_WITH_CELLS, "description": chart.title}
         page.sheet.worksheet.insert_chart(row, page.left, native, place)
 
@@ -29,14 +32,14 @@ def _data(chart: Chart) -> list[Column]:
     xs: list[Any] = [x for series in chart.series for x in series.x]
     return [
         columns.names("Series", [series.name for series in chart.series for _ in series.y]),
-        (columns.numbers if chart.x.scale else columns.names)(chart.x.title or "Name", xs),
-        columns.numbers(chart.y.title, [y for series in chart.series for y in series.y]),
+        (columns.numbers if chart.x.scale else columns.names)("Across", xs),
+        columns.numbers("Upward", [y for series in chart.series for y in series.y]),
     ]
 
 
-def _native(page: Page, chart: Chart, data: list[Column], placed: list[Placed]) -> Any:
-    sheet = page.sheet.name
-    native = page.sheet.book.add_chart({"type": chart.kind})
+def _add_series(page: Page, native: Any, chart: Chart) -> None:
+    sheet, data = page.sheet.name, _data(chart)
+    placed = page.table(data, wrap=False)
     start = 0
     for series in chart.series:
         stop = start + len(series.y)
@@ -45,21 +48,17 @@ def _native(page: Page, chart: Chart, data: list[Column], placed: list[Placed]) 
         source = {"name": name[:3], "name_data": [series.name], "categories": x, "values": y}
         native.add_series(source | {"categories_data": cached_x, "values_data": cached_y} | _looks(series))
         start = stop
-    x_axis, y_axis = (
-        _axis(axis, [sheet, at.heading_row, at.column], str(column.heading.value))
-        for axis, at, column in zip((chart.x, chart.y), placed[1:], data[1:], strict=True)
-    )
-    native.set_x_axis(x_axis)
-    native.set_y_axis(y_axis)
-    _frame(native, chart)
-    return native
 
 
 def cached(value: object) -> object:
-    """The value for the chart's own copy of its data. XlsxWriter stores a name such as 1E5 as a number."""
+    """The value for the chart's own copy of its data."""
     if isinstance(value, str):
-        return value if any(letter not in "einfatyEINFATY" for letter in filter(str.isalpha, value)) else value + " "
-    return value if isinstance(value, float) and math.isfinite(value) else None
+        try:
+            float(value)
+        except ValueError:
+            return value
+        return value + " "  # or XlsxWriter would store a name such as 1E5 as a number
+    return value if isinstance(value, int | float) and math.isfinite(value) else None
 
 
 def font(size: int, colour: str = palette.MUTED, *, bold: bool = False) -> dict[str, Any]:
@@ -73,7 +72,7 @@ def _looks(series: Series) -> dict[str, Any]:
     marker = {
         "type": series.shape,
         "size": series.marker,
-        "fill": {"color": palette.WHITE if series.hollow else series.colour},
+        "fill": {"color": series.colour},
         "border": {"color": series.colour},
     }
     looks: dict[str, Any] = {
@@ -90,7 +89,8 @@ def _looks(series: Series) -> dict[str, Any]:
     return looks
 
 
-def _axis(axis: Axis, title_cell: list[Any], title: str) -> dict[str, Any]:
+def _axis(page: Page, direction: str, axis: Axis) -> dict[str, Any]:
+    """Write the axis title in a cell, and return the axis in XlsxWriter's words."""
     options: dict[str, Any] = {
         "num_font": font(9),
         "line": {"color": palette.RULE},
@@ -99,7 +99,11 @@ def _axis(axis: Axis, title_cell: list[Any], title: str) -> dict[str, Any]:
         "major_gridlines": {"visible": bool(axis.scale), "line": {"color": palette.FAINT}},
     }
     if axis.title:
-        options |= {"name": title_cell, "data": [title], "name_font": font(10, palette.INK)}
+        page.sheet.put(page.row, page.left, direction, styles.MUTED)
+        page.sheet.put(page.row, page.left + 1, axis.title)
+        cell = [page.sheet.name, page.row, page.left + 1]
+        options |= {"name": cell, "data": [axis.title], "name_font": font(10, palette.INK)}
+        page.row += 1
     if scale := axis.scale:
         options |= {"min": scale.low, "max": scale.high, "major_unit": scale.step, "num_format": scale.number.code}
     else:

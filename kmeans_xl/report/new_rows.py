@@ -6,7 +6,7 @@ import pandas as pd
 from kmeans_xl.analysis import Assignment
 from kmeans_xl.report import centroids, columns, styles
 from kmeans_xl.report.answer import write_sentences
-from kmeans_xl.report.assignments import cut_warnings, write_assignments
+from kmeans_xl.report.assignments import cut_warnings, distance_measure, write_assignments
 from kmeans_xl.report.formats import PERCENT, WHOLE
 from kmeans_xl.report.page import Page, filled
 from kmeans_xl.report.section import introduce
@@ -16,7 +16,7 @@ from kmeans_xl.report.sheet import Sheet
 def render_assignment(assignment: Assignment, sheet_name: str) -> bytes:
     """A workbook whose one sheet gives the cluster of each new row."""
     sheet, model, labels = Sheet(sheet_name), assignment.model, assignment.labels
-    measures = {"Distance (km)" if model.space.geo else "Distance": (assignment.distances, None)}
+    measures = distance_measure(model, assignment.distances)
     margin = write_assignments(sheet, assignment.dataset, labels, measures, assignment.row_notes)
     page = Page(sheet, margin, filled([]))
     page.headline(assignment.headline)
@@ -27,7 +27,8 @@ def render_assignment(assignment: Assignment, sheet_name: str) -> bytes:
 
     how = "How many of the new rows joined each cluster, and the cluster's centroid."
     numbers = pd.DataFrame(model.centroids, range(1, model.k + 1), list(model.space.numeric))
-    table = introduce(page, "New rows by cluster", how, numbers)
+    categories = pd.DataFrame(model.space.categories_at(model.centres), numbers.index)
+    table = introduce(page, "New rows by cluster", how, pd.concat([numbers, categories], axis=1))
     counts = np.bincount(labels.to_numpy(np.intp, na_value=0), minlength=model.k + 1)[1:]
     page.table(
         [

@@ -5,6 +5,7 @@ takes more rows. The columns are shared by all tables, so they are alike, and a 
 takes as many of them as it needs. A table that is too wide goes on in further panels below.
 """
 
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -21,6 +22,7 @@ from kmeans_xl.table.address import column_letters
 WIDTH = 1110
 NARROWEST_COLUMN = 86
 _MARGIN = 24
+_LARGEST_SHARE = 0.45  # of the page, for one column of a table
 _CHARTS_BESIDE = 400  # pixels from the left, for a chart beside a narrow table
 _LONGEST_PARAGRAPH = 1500
 
@@ -100,28 +102,28 @@ class Page:
         if lines == 1 and not style.fill:
             self.sheet.put(self.row, self.left, words, style)
         else:
-            wrapped = style.but(wrap=True)
+            wrapped = style.but(wrap=True, valign="vcenter" if style.fill else "top")
             self.sheet.put(self.row, self.left, words, wrapped, down=lines, across=len(self.widths))
         self.row += lines
 
-    def fits(self, columns: Sequence[Column], spare: int = 0) -> bool:
-        """Whether these columns stand side by side with `spare` pixels left."""
-        return sum(self.widths[self._edges([column.width() for column in columns])[-1] :]) >= max(spare, 1)
+    def table(self, columns: Sequence[Column], chart: Chart | None = None, *, wrap: bool = True) -> list[Placed]:
+        """The first column names the rows, in every panel. The chart goes beside the table if it can.
 
-    def table(self, columns: Sequence[Column], chart: Chart | None = None) -> list[Placed]:
-        """The first column names the rows, in every panel. The chart goes beside the table if it can."""
-        top, needs = self.row, [column.width() for column in columns]
+        A table that formulas or charts read must not `wrap`, so that each of its rows is one row of the sheet.
+        """
+        top, most = self.row, round(sum(self.widths) * _LARGEST_SHARE)
+        needs = [min(column.width(), most) for column in columns]
         placed: list[Placed] = []
         for panel in self._panels(needs):
             self.row += bool(placed)
             edges = self._edges([needs[i] for i in panel])
-            placed += self._panel([columns[i] for i in panel], edges)[bool(placed) :]
-        if chart and self.fits(columns, chart.width + _MARGIN) and not columns[-1].is_prose:
-            self.row = max(
-                self.row, self.draw(chart, top, max(sum(self.widths[: edges[-1]]) + _MARGIN, _CHARTS_BESIDE))
-            )
-        elif chart:
-            self.charts(chart)
+            placed += self._panel([columns[i] for i in panel], edges, wrap)[bool(placed) :]
+        if chart:
+            x = max(sum(self.widths[: self._edges(needs)[-1]]) + _MARGIN, _CHARTS_BESIDE)
+            if x + chart.width <= sum(self.widths):
+                self.row = max(self.row, self.draw(chart, top, x))
+            else:
+                self.charts(chart)
         return placed
 
     def charts(self, *charts: Chart) -> None:
@@ -156,30 +158,35 @@ class Page:
             panels[-1].append(i)
         return panels
 
-    def _panel(self, columns: Sequence[Column], edges: list[int]) -> list[Placed]:
-        if columns[-1].is_prose:
-            edges[-1] = max(edges[-1], len(self.widths))
-        rooms = [sum(self.widths[a:b]) or NARROWEST_COLUMN for a, b in pairwise(edges)]
+    def _panel(self, columns: Sequence[Column], edges: list[int], wrap: bool) -> list[Placed]:
+        last = len(self.widths)
+        edges[-2:] = [min(edges[-2], last - 1), last if columns[-1].is_prose else min(edges[-1], last)]
+        rooms = [sum(self.widths[start:stop]) for start, stop in pairwise(edges)]
         heading_row, headings = self.row, [column.heading for column in columns]
         self._line(headings, edges, max(map(_lines, headings, rooms)))
         top = self.row
         for cells in zip(*(column.cells for column in columns), strict=True):
-            self._line(cells, edges, _lines(cells[-1], rooms[-1]) if columns[-1].is_prose else 1)
+            self._line(cells, edges, max(map(_lines, cells, rooms)) if wrap else 1)
         return [Placed(heading_row, top, self.left + edge) for edge in edges[:-1]]
 
     def _line(self, cells: Sequence[Cell], edges: Sequence[int], down: int) -> None:
         for (value, style), start, stop in zip(cells, edges, edges[1:], strict=False):
-            if not style.rule and not style.boxed:
-                style = style.but(rule=palette.FAINT)
+            style = _in_a_table(style, down > 1 and isinstance(value, str))
             if style.align == "left" and down == 1:  # it runs on over empty cells, with no need to merge
                 for edge in range(start, stop):
                     shown = value if edge == start else None
-                    self.sheet.put(self.row, self.left + edge, shown, style.but(wrap=False))
+                    self.sheet.put(self.row, self.left + edge, shown, style)
             else:
-                style = style.but(wrap=True) if down > 1 and isinstance(value, str) else style
                 self.sheet.put(self.row, self.left + start, value, style, down=down, across=stop - start)
         self.row += down
 
 
+@functools.cache
+def _in_a_table(style: Style, wrap: bool) -> Style:
+    return style.but(rule=style.rule or (None if style.boxed else palette.FAINT), wrap=wrap)
+
+
 def _lines(cell: Cell, pixels: int) -> int:
-    return text.count_lines(str(cell.value), pixels - INDENT_PIXELS * cell.style.indent, bold=cell.style.bold)
+    if not isinstance(cell.value, str) or cell.width() <= pixels:
+        return 1
+    return text.count_lines(cell.value, pixels - INDENT_PIXELS * cell.style.indent, bold=cell.style.bold)

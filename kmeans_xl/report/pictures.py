@@ -59,7 +59,7 @@ def tracks(analysis: Analysis) -> Chart:
         for j, (x, y) in enumerate(paths.transpose(1, 2, 0).tolist())
     ]
     x, y = paths[0].T.tolist()
-    series.append(Series("Start", x, y, palette.INK, marker=8, hollow=True, in_legend=True))
+    series.append(Series("Start", x, y, palette.RULE, marker=8, shape="square", in_legend=True))
     chart = _plane(analysis, "Tracks of the centroids", paths.reshape(-1, 2), series)
     return replace(chart, series=[*series, *_centres(chart, analysis.projection.centres, "above")])
 

@@ -2,7 +2,7 @@
 
 from kmeans_xl.analysis import Analysis
 from kmeans_xl.report import answer, details, heat_map, quality, styles, try_row
-from kmeans_xl.report.assignments import write_assignments
+from kmeans_xl.report.assignments import distance_measure, write_assignments
 from kmeans_xl.report.classic import write_classic
 from kmeans_xl.report.drawing import draw_charts
 from kmeans_xl.report.formats import SCORE
@@ -26,7 +26,7 @@ def render_report(analysis: Analysis, sheet_name: str) -> bytes:
 
 def _write_rows(sheet: Sheet, analysis: Analysis) -> int:
     rows = analysis.tables["rows"]
-    measures = {"Distance (km)" if analysis.model.space.geo else "Distance": (rows["distance"], None)}
+    measures = distance_measure(analysis.model, rows["distance"])
     shown = {"Silhouette": analysis.k > 1, "Correlation": len(analysis.columns) > 2}  # with two it is 1 or -1
     measures |= {name: (rows[name.lower()], SCORE) for name, has_meaning in shown.items() if has_meaning}
     return write_assignments(sheet, analysis.dataset, analysis.labels, measures, rows["note"])

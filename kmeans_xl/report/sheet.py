@@ -1,5 +1,6 @@
 """A workbook of one sheet. XlsxWriter makes its styles, charts and package; the cells are spliced in."""
 
+import functools
 import io
 import re
 import zipfile
@@ -13,6 +14,7 @@ from kmeans_xl.report.styles import PLAIN, Style
 from kmeans_xl.table.address import cell_address, column_letters
 
 ROW_PIXELS = 20
+_letters = functools.cache(column_letters)
 _SHEET_PART = "xl/worksheets/sheet1.xml"
 _CELLS_AT_ONCE = 50_000
 # Whoever adds a sheet to a workbook packs it again, so such a sheet is packed only to save memory.
@@ -38,7 +40,9 @@ class Sheet:
         self._long_left = 0
 
     def style_id(self, style: Style) -> int:
+        """Ask before `to_bytes`: the styles are packed before the long columns are spelled."""
         if style not in self._styles:
+            assert not self.book.fileclosed
             self._styles[style] = self.book.add_format(style.properties())._get_xf_index()
         return self._styles[style]
 
@@ -117,7 +121,7 @@ class Sheet:
 
     def _single_cells(self, row: int) -> str:
         cells = sorted(self._cells[row].items())
-        return "".join(f'<c r="{column_letters(column + 1)}{row + 1}{spell(*cell)}' for column, cell in cells)
+        return "".join(f'<c r="{_letters(column + 1)}{row + 1}{spell(*cell)}' for column, cell in cells)
 
     def _long_block(self, start: int, stop: int) -> str:
         rows = self._long_rows[start:stop]

@@ -98,7 +98,8 @@ def _in_the_scaled_space(page: Page, model: Model, typed: list[str], example: Fl
             columns.numbers("Subtract", space.offsets, GENERAL),
             columns.numbers("Divide by", space.divisors, GENERAL),
             _changing("Typed row, scaled", values),
-        ]
+        ],
+        wrap=False,
     )
     for i, value in enumerate(values.tolist()):
         formula = f"({typed[i]}-{offsets.address(i)})/{divisors.address(i)}"
@@ -109,7 +110,9 @@ def _in_the_scaled_space(page: Page, model: Model, typed: list[str], example: Fl
         axes = columns.names("Axis", [f"Axis {i + 1}" for i in range(len(values))])
         row = _along_axes(page, model.metric, axes, row.address(0, last), values)
     page.row += 1
-    _, *placed = page.table([axes, *(columns.numbers("", c).headed_by_cluster(j) for j, c in enumerate(centres))])
+    _, *placed = page.table(
+        [axes, *(columns.numbers("", c).headed_by_cluster(j) for j, c in enumerate(centres))], wrap=False
+    )
     lengths = np.sqrt(((centres - values) ** 2).sum(axis=1)).tolist()
     return [
         Formula(f"SQRT(SUMXMY2({row.address(0, last)},{centre.address(0, last)}))", length)
@@ -120,7 +123,8 @@ def _in_the_scaled_space(page: Page, model: Model, typed: list[str], example: Fl
 def _along_axes(page: Page, metric: Floats, axes: columns.Column, scaled: str, values: Floats) -> Placed:
     """The determinant criteria measure along axes of their own, which undo the clusters' shape."""
     page.row += 1
-    weights = [columns.numbers(f"Weight in axis {i + 1}", axis) for i, axis in enumerate(metric.T)]
+    page.paragraph("The criterion measures along axes of its own. This is each column's part in them.", styles.MUTED)
+    weights = [columns.numbers(f"Axis {i + 1}", axis) for i, axis in enumerate(metric.T)]
     _, *placed = page.table([columns.numbers("Column", range(1, len(metric) + 1)), *weights])
     page.row += 1
     row = page.table([axes, _changing("Typed row", values)])[1]
