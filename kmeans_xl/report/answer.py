@@ -24,6 +24,12 @@ def write_answer(page: Page, analysis: Analysis, overview: Overview) -> None:
     _write_pictures(page, analysis)
 
 
+def write_notes(page: Page, notes: Sequence[str]) -> None:
+    if notes:
+        page.title("Notes")
+        write_sentences(page, notes)
+
+
 def write_sentences(page: Page, sentences: Sequence[str], style: styles.Style = styles.PLAIN) -> None:
     for sentence in sentences[:_MOST_SENTENCES]:
         page.paragraph(sentence, style)

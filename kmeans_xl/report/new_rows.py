@@ -5,12 +5,14 @@ import pandas as pd
 
 from kmeans_xl.analysis import Assignment
 from kmeans_xl.report import centroids, columns, styles
-from kmeans_xl.report.answer import write_sentences
+from kmeans_xl.report.answer import write_notes, write_sentences
 from kmeans_xl.report.assignments import cut_warnings, distance_measure, write_assignments
 from kmeans_xl.report.formats import PERCENT, WHOLE
-from kmeans_xl.report.page import Page, filled
+from kmeans_xl.report.page import NARROWEST_COLUMN, Page, filled
 from kmeans_xl.report.section import introduce
 from kmeans_xl.report.sheet import Sheet
+
+_COLUMN_PIXELS = 125
 
 
 def render_assignment(assignment: Assignment, sheet_name: str) -> bytes:
@@ -18,12 +20,12 @@ def render_assignment(assignment: Assignment, sheet_name: str) -> bytes:
     sheet, model, labels = Sheet(sheet_name), assignment.model, assignment.labels
     measures = distance_measure(model, assignment.distances)
     margin = write_assignments(sheet, assignment.dataset, labels, measures, assignment.row_notes)
-    page = Page(sheet, margin, filled([]))
+    page = Page(sheet, margin, filled([NARROWEST_COLUMN] * 3, _COLUMN_PIXELS))
     page.headline(assignment.headline)
     page.paragraph("Each row joined its nearest centroid. The centroids did not move.")
     if source := assignment.dataset.table.source:
         page.paragraph(f"Source: {source}.", styles.MUTED)
-    write_sentences(page, [*cut_warnings(len(labels)), *assignment.notes], styles.WARNING)
+    write_sentences(page, cut_warnings(len(labels)), styles.WARNING)
 
     how = "How many of the new rows joined each cluster, and the cluster's centroid."
     numbers = pd.DataFrame(model.centroids, range(1, model.k + 1), list(model.space.numeric))
@@ -38,4 +40,5 @@ def render_assignment(assignment: Assignment, sheet_name: str) -> bytes:
             *centroids.user_columns(table, centroids.coordinates(model)),
         ]
     )
+    write_notes(page, assignment.notes)
     return sheet.to_bytes()

@@ -37,12 +37,12 @@ class Overview:
             columns.numbers("Share", shares, PERCENT if shares.min() >= 0.01 else FINE_PERCENT).plus(1, **_FOOT),
             *shown,
         ]
+        how_to_read = _what_a_centroid_is(analysis)
         if analysis.k > 1 and len(shown) == total and sum(map(_width, shown)) + NARROWEST_COLUMN <= _ROOM_FOR_COLUMNS:
             scores = columns.numbers("Silhouette", table["silhouette"], SCORE)
             listed.append(scores.plus(analysis.silhouette_over_rows, **_FOOT))
+            how_to_read += " A silhouette near 1 marks a distinct cluster, near 0 a blurred one."
         words = columns.prose("What sets it apart", [*(_briefly(line, analysis) for line in table["description"]), ""])
-
-        how_to_read = _what_a_centroid_is(analysis)
         if len(shown) < total:
             how_to_read += f" Here: the {len(shown)} most telling of {total:,} columns. All follow below."
         if len(table) < analysis.k:

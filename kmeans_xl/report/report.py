@@ -33,9 +33,7 @@ def _write_rows(sheet: Sheet, analysis: Analysis) -> int:
 
 
 def _write_notes_and_form(page: Page, analysis: Analysis) -> try_row.Form | None:
-    if analysis.notes:
-        page.title("Notes")
-        answer.write_sentences(page, analysis.notes)
+    answer.write_notes(page, analysis.notes)
     details.write_far_rows(page, analysis)
     return try_row.write_form(page, analysis)
 

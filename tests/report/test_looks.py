@@ -1,0 +1,90 @@
+"""Whatever the data's shape: a valid workbook, no ####, no chart over a cell, and one page's width."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from xlsxwriter.utility import xl_pixel_width
+
+from tests.report.reading import Book, analyse, blobs
+
+LONG = [f"Q{i}. How satisfied were you with the speed and the friendliness of our service, item {i}" for i in range(4)]
+MIXED = blobs(40, 2).assign(kind=list("abcd") * 10, size=["small", "large"] * 20)
+CASES = {
+    "one column": (blobs(columns=1), 3, {}),
+    "sixty columns": (blobs(columns=60), 3, {}),
+    "k=1": (blobs(), 1, {}),
+    "k=n": (blobs(4), 4, {}),
+    "k=32": (blobs(96, 2, 32), 32, {}),
+    "long headers": (blobs(columns=4, names=LONG), 3, {}),
+    "two wide headers": (blobs(columns=2, names=["顧客の満足度" * 20, "W" * 300]), 3, {}),
+    "near 1e-6": (blobs(scale=1e-6), 3, {}),
+    "near 1e9": (blobs(scale=1e9), 3, {}),
+    "a large offset": (blobs(columns=2, offset=1.7e9), 3, {}),
+    "near 1e300": (blobs(columns=2, scale=1e300), 3, {}),
+    "near 1e-300": (blobs(scale=1e-300), 3, {}),
+    "mixed": (MIXED, 3, {"categories": "include"}),
+    "categories": (MIXED[["kind", "size"]], 2, {"categories": "include", "label_column": None}),
+    "weights": (blobs(), 3, {"weights": np.arange(60) % 3 / 2, "criterion": "median"}),
+    "the pole": (pd.DataFrame({"lat": [90, 89.9, 89.8, 89.95], "lon": [0, 120, -120, 180]}), 2, {"geo": True}),
+}
+
+
+@pytest.fixture(scope="module", params=CASES)
+def book(request):
+    data, k, options = CASES[request.param]
+    return Book.of(analyse(data, k, **options))
+
+
+def column_pixels(sheet):
+    return {j: round(c.width * 7) for c in sheet.column_dimensions.values() for j in range(c.min, c.max + 1)}
+
+
+def as_shown(cell):
+    code = cell.number_format
+    decimals = code.partition(".")[2].partition("E")[0].count("0")
+    if code == "General" or code.startswith("["):  # these round, or have a short form of their own
+        return "0"
+    return format(cell.value, f",.{decimals}" + ("E" if "E" in code else "%" if "%" in code else "f"))
+
+
+def test_the_workbook_is_valid(book, tmp_path, check_workbook):
+    check_workbook(book.saved(tmp_path))
+
+
+def test_every_number_fits_its_cell(book):
+    pixels = column_pixels(book.sheet)
+    right = {(box.min_row, box.min_col): box.max_col for box in book.sheet.merged_cells.ranges}
+    for cell in book.cells:
+        if cell.data_type == "n" and not cell.alignment.shrink_to_fit:
+            room = sum(pixels[j] for j in range(cell.column, right.get((cell.row, cell.column), cell.column) + 1))
+            assert xl_pixel_width(as_shown(cell)) + 7 <= room, cell.coordinate
+
+
+def test_no_chart_covers_a_cell_or_another_chart(book):
+    taken = {(cell.row - 1, cell.column - 1) for cell in book.cells}
+    boxes = []
+    for anchor in book.parts("xl/drawings/")[0]:
+        left, x0, top, _ = (int(number.text) for number in anchor.find("{*}from"))
+        right, x1, bottom, y1 = (int(number.text) for number in anchor.find("{*}to"))
+        rows = range(top, bottom + bool(y1))
+        assert not taken & {(row, column) for row in rows for column in range(left, right + bool(x1))}
+        assert not any(
+            set(rows) & set(other) and (left, x0) < end and start < (right, x1) for other, start, end in boxes
+        )
+        boxes.append((rows, (left, x0), (right, x1)))
+    assert len(boxes) >= 3
+
+
+def test_it_prints_one_page_wide_at_a_readable_size(book):
+    assert book.sheet.sheet_properties.pageSetUpPr.fitToPage
+    assert book.sheet.page_setup.fitToHeight == 0
+    pixels = column_pixels(book.sheet)
+    assert book.sheet.max_column <= max(pixels)
+    assert sum(pixels.values()) < 2000
+
+
+def test_a_huge_table_is_cut_with_a_note():
+    book = Book.of(analyse(blobs(columns=35), 2))
+    note = book.sheet.cell(book.find("Correlations").row + 1, book.find("Correlations").column).value
+    assert "first 30 of 35 rows and 30 of 35 columns" in note
+    assert book.column("All centroids", "v34", 3)[2] == pytest.approx(blobs(columns=35)["v34"].mean())
