@@ -13,9 +13,10 @@ from kmeans_xl.table import Dataset, Table, select
 from kmeans_xl.table.wording import quoted
 
 DEFAULT_K = 3
+# Three groups, which seed 0 finds in four steps and seed 2 misses.
 EXAMPLE = {
-    "A": (1, 2), "B": (3, 2), "C": (3, 8), "D": (4, 3), "E": (4, 7),
-    "F": (6, 3), "G": (6, 9), "H": (7, 2), "I": (8, 4), "J": (9, 3),
+    "A": (2, 2), "B": (2, 4), "C": (3, 7), "D": (3, 9), "E": (4, 1),
+    "F": (6, 3), "G": (6, 7), "H": (8, 2), "I": (8, 4), "J": (9, 3),
 }  # fmt: skip
 _LONGEST_NAME = 24
 _LOPSIDED = 5  # times the spread of the other column

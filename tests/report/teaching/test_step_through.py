@@ -160,6 +160,13 @@ def test_the_example_ends_in_its_three_groups(edit):
     assert read.story.startswith(f"Converged at step {last}:")
 
 
+def test_the_example_shows_that_a_start_can_end_badly():
+    read = Read(io.BytesIO(lesson(seed=2)))
+    _, squares, switched = read.total(len(read.tops) - 1)
+    assert switched == 0
+    assert squares > 2 * kx.cluster(read.points(), k=3).sse
+
+
 def test_editing_a_point_a_membership_and_the_step(edit):
     top = Read(io.BytesIO(book := lesson())).first_row("Now in") + 1
     own = int(Read(io.BytesIO(book)).column("Cluster", 0)[2]) % 3 + 1
