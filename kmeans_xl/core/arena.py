@@ -58,8 +58,10 @@ class Arena:
 
     def in_given_units(self, points: Floats) -> Floats:
         """Points of any shape (..., d), read off between the rows' own values."""
-        ours, given = np.sort(self.x, axis=0).T, np.sort(self.given, axis=0).T
-        return np.stack([np.interp(points[..., f], ours[f], given[f]) for f in range(len(ours))], axis=-1)
+        return _interpolate(points, self.x, self.given)
+
+    def in_own_units(self, points: Floats) -> Floats:
+        return _interpolate(points, self.given, self.x)
 
     def coefficients(self, centres: Floats) -> Floats:
         """(B, k, d + 2), whose product with `lifted` is the squared distances."""
@@ -127,6 +129,11 @@ class Arena:
         totals = sums[..., -1]
         between = np.einsum("bkd,bkd->bk", sums[..., :-1], sums[..., :-1]) / np.maximum(totals, self.lightest / 2)
         return np.where(totals.min(axis=1) > self.lightest / 2, self.total - between.sum(axis=1), np.inf)
+
+
+def _interpolate(points: Floats, source: Floats, target: Floats) -> Floats:
+    columns = zip(np.moveaxis(points, -1, 0), np.sort(source.T), np.sort(target.T), strict=True)
+    return np.stack([np.interp(*column) for column in columns], axis=-1)
 
 
 def _close_gaps(x: Floats, widest: float) -> Floats:

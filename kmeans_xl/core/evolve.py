@@ -10,7 +10,8 @@ from kmeans_xl.core.descend import Descents
 from kmeans_xl.core.types import Floats, Ints, Run, Step
 from kmeans_xl.progress import Progress
 
-_LARGEST_BATCH = 4_000_000  # values in a brood's table of centre-to-centre costs
+_USUAL_PASSES = 30
+_CONTENDER = 1.03  # a grouping this much worse than the best on a sample is not tried on more rows
 
 
 class Effort(NamedTuple):
@@ -22,6 +23,17 @@ class Effort(NamedTuple):
     work: float  # row-to-centre distances after which no generation starts
     sample: int  # rows searched, on a table that has more than twice as many
     finalists: int  # groupings carried from a sample to more rows
+
+    def follow_up(self) -> "Effort":
+        """The shorter search that goes on from the finalists, on a larger sample."""
+        return self._replace(
+            survivors=self.finalists,
+            brood=self.brood * 3 // 8,
+            generations=self.generations // 5,
+            stall=self.stall // 4,
+            islands=1,
+            work=self.work * 2 / 3,
+        )
 
 
 EFFORTS = {
@@ -38,17 +50,20 @@ class Evolution:
         self.arena, self.known, self.effort, self.rng = arena, known, effort, rng
         self.k = known.sums.shape[1]
         self.best = known
-        self.founders = known  # the first local optima, which differ more from each other than later ones
+        self._founders = self._survivors = known
         self.runs: list[Run] = []  # the founders, then each new best
         self.best_run = 0
         self._lineage: tuple[Descents, int] | None = None
+        # Where one descent is dear, there are fewer of them.
+        self.affordable = max(2, int(effort.work / (3 * _USUAL_PASSES * self.k * (len(arena.x) + 4 * self.k))))
 
-    def run(self, progress: Progress) -> None:
+    def run(self, progress: Progress, starts: Floats | None = None) -> None:
+        """Search from these (B, k, d) starts in the arena's units, or else from fresh ones."""
         effort = self.effort
         stages = effort.islands + (effort.islands > 1)
         champions = self.known
         for stage in range(stages):
-            population = self._found() if stage < effort.islands else champions
+            population = self._found(starts) if stage < effort.islands else champions
             population, stalled = fittest(self.arena, population, effort.survivors), 0
             for generation in range(effort.generations):
                 progress("Searching", (stage + generation / effort.generations) / stages)
@@ -58,6 +73,16 @@ class Evolution:
                 population = self._next_generation(population)
                 stalled = 0 if population.sse[0] < record - self.arena.noise else stalled + 1
             champions = champions.join(population.take(np.arange(min(4, len(population.sse)))))
+        self._survivors = population
+
+    def finalists(self, count: int) -> Floats:
+        """The centres, in the units of the rows given, of groupings that may prove best on more rows.
+
+        Half are founders, which differ more from each other than the survivors do.
+        """
+        leaders = fittest(self.arena, self.best.join(self._survivors), (count + 1) // 2)
+        chosen = fittest(self.arena, leaders.join(self._founders), count)
+        return self.arena.in_given_units(chosen.centres[chosen.sse <= abs(chosen.sse[0]) * _CONTENDER])
 
     def path(self) -> tuple[Floats, list[Step]] | None:
         """The start and the passes that led to the best grouping, in the units of the rows given."""
@@ -71,15 +96,18 @@ class Evolution:
             for where, step in zip(centres, steps, strict=True)
         ]
 
-    def _found(self) -> Batch:
-        descents = Descents(self.arena, breed.founders(self.arena, self.effort.survivors, self.k, self.rng))
+    def _found(self, starts: Floats | None) -> Batch:
+        origin = "kmeans++" if starts is None else "sample"
+        if starts is None:
+            starts = breed.founders(self.arena, min(self.effort.survivors, self.affordable), self.k, self.rng)
+        descents = Descents(self.arena, starts[: self.affordable])
         if not self.runs:
-            self.founders = fittest(self.arena, descents.batch, self.effort.survivors)
-        self._record(descents, "kmeans++", every_run=not self.runs)
+            self._founders = fittest(self.arena, descents.batch, self.effort.survivors)
+        self._record(descents, origin, every_run=not self.runs)
         return descents.batch.join(self.known)
 
     def _next_generation(self, population: Batch) -> Batch:
-        count = min(self.effort.brood, max(4, _LARGEST_BATCH // (2 * self.k) ** 2))
+        count = min(self.effort.brood, self.affordable)
         mothers, fathers = population.centres[self.rng.integers(len(population.sse), size=(2, count))]
         children = breed.cross(mothers, fathers, self.rng)
         split, extra = count * 3 // 4, int(self.rng.integers(1, max(3, self.k) + 1))

@@ -1,7 +1,6 @@
 """The search for the lowest sum of squares: exact for one column, bred on a sample, finished on all rows."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -12,14 +11,12 @@ from kmeans_xl.core.line import best_cuts
 from kmeans_xl.core.lloyd import fill_empty, lloyd
 from kmeans_xl.core.rows import Sampler
 from kmeans_xl.core.seeding import greedy_plus_plus
-from kmeans_xl.core.types import Floats, Outcome, Plan
+from kmeans_xl.core.types import Descent, Floats, Ints, Outcome, Plan
 from kmeans_xl.progress import Progress
 
 EXACT_LINE_CELLS = 2_000_000  # distinct values times k
-_CONTENDER = 1.03  # a grouping this much worse than the best on a sample is not tried on more rows
-
-# These runs start close to an optimum, so few passes need to look at many rows.
-_settle = partial(lloyd, expected_passes=10)
+_GROWTH = 6  # of the sample, from one stage to the next
+_FEW_PASSES = 5  # expected of a run that starts close to an optimum
 
 
 def search(x: Floats, weights: Floats, k: int, plan: Plan, progress: Progress) -> Outcome:
@@ -31,35 +28,49 @@ def search(x: Floats, weights: Floats, k: int, plan: Plan, progress: Progress) -
     if x.shape[1] == 1 and len(x) * k <= EXACT_LINE_CELLS:
         arena, _ = _arena_for(x, weights, k, rng)
         labels = best_cuts(arena.x[:, 0], arena.weights, k)
-        return Outcome.of([_settle(x, weights, cluster_means(x, labels, k, weights)[0])], "exact")
+        return Outcome.of([_settled(x, weights, labels, k)], "exact")
     size = max(effort.sample, 20 * k)
     if len(x) <= 2 * size:
-        return _confirmed(evolved(x, weights, k, effort, rng, progress), weights, plan)
+        return _confirmed(evolved(x, weights, k, effort, rng, progress), weights)
     sampler = Sampler(x, weights)
     evolution = evolved(*sampler.draw(size, rng), k, effort, rng, progress)
-    found = evolution.best.join(evolution.founders)
-    contenders = found.take((found.sse <= found.sse[0] * _CONTENDER) & (np.diff(found.sse, prepend=-1.0) != 0))
-    starts, rows = list(evolution.arena.in_given_units(contenders.centres[: effort.finalists])), size * 6
-    while rows * 2 < len(x):
+    starts, rows = evolution.finalists(effort.finalists), size * _GROWTH
+    if len(x) <= 2 * rows:
+        return _confirmed(evolved(x, weights, k, effort.follow_up(), rng, progress, starts), weights)
+    evolution = evolved(*sampler.draw(rows, rng), k, effort.follow_up(), rng, progress, starts)
+    starts = evolution.finalists(effort.finalists * 2 // 3)
+    passes = _FEW_PASSES
+    while 2 * (rows := rows * _GROWTH) < len(x):
         sample = sampler.draw(rows, rng)
-        descents = sorted((_settle(*sample, start, 50, 0, progress) for start in starts), key=lambda run: run.value)
-        starts, rows = [descent.centres for descent in descents[: max(1, len(starts) // 3)]], rows * 6
-    finished = (_settle(x, weights, start, plan.max_iter, 0, progress) for start in starts)
+        descents = sorted(
+            (lloyd(*sample, start, 50, 0, progress, passes) for start in starts), key=lambda run: run.value
+        )
+        starts = np.array([descent.centres for descent in descents[: max(1, len(starts) // 3)]])
+        passes = len(descents[0].steps)
+    finished = (
+        lloyd(x, weights, start, plan.max_iter, 0, progress, passes) for start in starts[: effort.finalists // 3]
+    )
     return Outcome.of(finished, "sample")._replace(searched_rows=size)
 
 
 def evolved(
-    x: Floats, weights: Floats, k: int, effort: Effort, rng: np.random.Generator, progress: Progress
+    x: Floats,
+    weights: Floats,
+    k: int,
+    effort: Effort,
+    rng: np.random.Generator,
+    progress: Progress,
+    starts: Floats | None = None,
 ) -> Evolution:
     evolution = Evolution(*_arena_for(x, weights, k, rng), effort, rng)
-    evolution.run(progress)
+    evolution.run(progress, None if starts is None else evolution.arena.in_own_units(starts))
     return evolution
 
 
-def _confirmed(evolution: Evolution, weights: Floats, plan: Plan) -> Outcome:
+def _confirmed(evolution: Evolution, weights: Floats) -> Outcome:
     """The search's best grouping after exact Lloyd has had the last word on it."""
     x, labels = evolution.arena.given, evolution.best.labels[0].astype(np.intp)
-    best = _settle(x, weights, cluster_means(x, labels, evolution.k, weights)[0], max(plan.max_iter, 2))
+    best = _settled(x, weights, labels, evolution.k)
     path = evolution.path()
     if path is None:
         return Outcome(best, [*evolution.runs, best.as_run("kmeans++")], len(evolution.runs))
@@ -69,6 +80,10 @@ def _confirmed(evolution: Evolution, weights: Floats, plan: Plan) -> Outcome:
     runs, winner = list(evolution.runs), evolution.best_run
     runs[winner] = best.as_run(runs[winner].origin)
     return Outcome(best, runs, winner)
+
+
+def _settled(x: Floats, weights: Floats, labels: Ints, k: int) -> Descent:
+    return lloyd(x, weights, cluster_means(x, labels, k, weights)[0], expected_passes=_FEW_PASSES)
 
 
 def _arena_for(x: Floats, weights: Floats, k: int, rng: np.random.Generator) -> tuple[Arena, Batch]:

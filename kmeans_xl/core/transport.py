@@ -9,6 +9,8 @@ from kmeans_xl.core.types import Floats, Ints
 from kmeans_xl.errors import InputError
 from kmeans_xl.limits import MAX_PAIRS_WITH_SIZE_LIMITS, MAX_ROWS_WITH_SIZE_LIMITS
 
+_MOST_SWEEPS = 40
+
 
 def size_bounds(n: int, k: int, min_size: int | None, max_size: int | None) -> tuple[int, int]:
     """The fewest and most rows per cluster, or an error with the arithmetic."""
@@ -64,19 +66,23 @@ class Transport:
 
     def _priced_labels(self, costs: Floats) -> Ints:
         priced = costs + self.prices[:, None]
-        misplaced = np.inf
+        sweeps = 0
         while True:
             labels: Ints = priced.argmin(axis=0)
             sizes = np.bincount(labels, minlength=self.k)
             aims = np.where(
                 self.prices > 0, self.high, np.where(self.prices < 0, self.low, sizes.clip(self.low, self.high))
             )
-            before, misplaced = misplaced, np.abs(sizes - aims).sum()
-            if misplaced <= self.k or misplaced >= before:
+            # A sweep costs about as much as a few chains, each of which mends two misplacements.
+            sweeps += 1
+            if np.abs(sizes - aims).sum() <= 4 * sweeps or sweeps > _MOST_SWEEPS:
                 return labels
             for j in np.flatnonzero(sizes != aims):
                 priced[j] = np.inf
-                self.prices[j] = self._price(priced.min(axis=0) - costs[j])
+                price = self._price(priced.min(axis=0) - costs[j])
+                # Overshooting lets neighbours that are all too full raise their prices together sooner.
+                beyond = price + 0.5 * (price - self.prices[j])
+                self.prices[j] = beyond if sweeps > 1 and beyond * price > 0 else price
                 priced[j] = costs[j] + self.prices[j]
 
     def _price(self, advantages: Floats) -> float:
