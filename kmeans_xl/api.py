@@ -2,10 +2,14 @@
 
 import builtins
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
 
 from kmeans_xl.analysis import Analysis, Model, Result, load, run
 from kmeans_xl.errors import InputError
@@ -67,7 +71,7 @@ def cluster(data: Any, k: int | range | str = "auto", *, progress: Progress | No
     if _is_path(data):
         raise InputError(f"cluster takes a table, not the name of a file. Use analyze({os.fspath(data)!r}) for a file.")
     table = _open_live(data, Reading()).table if _is_live(data) else as_table(data)
-    return Result(run(table, checked, progress))
+    return Result(run(table, _aligned(checked, options, data, table), progress))
 
 
 def analyze(
@@ -116,7 +120,7 @@ def analyze(
     """
     checked, progress = Options.of(k=k, **options), _callback(progress)
     origin = open_table(source, Reading(sheet, range, encoding, separator, decimal, header), output, in_place)
-    analysis = run(origin.table, checked, progress)
+    analysis = run(origin.table, _aligned(checked, options, source, origin.table), progress)
     written = add_report(origin, analysis, progress)
     return Result(analysis, written.sheet, written.output, written.notes)
 
@@ -189,6 +193,22 @@ def add_report(origin: Origin, analysis: Analysis, progress: Progress) -> Writte
     written = origin.add_sheet(partial(report.render_report, analysis), report.REPORT_SHEET)
     progress("Writing the report", 1.0)
     return written
+
+
+def _aligned(options: Options, given: Mapping[str, Any], data: Any, table: Table) -> Options:
+    """Match centres to columns by name, and weights to rows by index, where pandas objects say which is which."""
+    centres, weights = given.get("init"), given.get("weights")
+    if isinstance(centres, pd.DataFrame) and centres.columns.is_unique:
+        names = [str(name) for name in centres.columns]
+        order = [table.names[table.find(name)] for name in options.columns or ()] or list(table.names)
+        if set(names) <= set(order) and not options.geo:
+            options = replace(options, init=np.asarray(options.init)[:, np.argsort([order.index(n) for n in names])])
+    indexed = isinstance(data, pd.DataFrame | pd.Series)
+    if indexed and isinstance(weights, pd.Series) and weights.index.is_unique and len(weights) == table.n_rows:
+        places = weights.index.get_indexer(table.index)
+        if (places >= 0).all():
+            options = replace(options, weights=np.asarray(options.weights)[places])
+    return options
 
 
 def _callback(progress: Progress | None) -> Progress:

@@ -76,7 +76,7 @@ class Options:
             if value is None or value == "":
                 continue
             if name is None or not str(name).strip():
-                raise InputError(f"The option value {value!r} has no name to its left. Add the name.")
+                raise InputError(f"The option value {_shown(value)} has no name to its left. Add the name.")
             name = _known(re.sub(r"[\s-]+", "_", str(name).strip().lower()))
             if name in ("columns", "exclude", "column_weights", "geo"):
                 given.setdefault(name, []).append(value)
@@ -115,7 +115,7 @@ def _known(name: str) -> str:
         return name
     close = difflib.get_close_matches(name, names, n=1)
     remedy = f"Did you mean {close[0]}?" if close else f"The options are {', '.join(names)}."
-    raise InputError(f"There is no option {name!r}. {remedy}")
+    raise InputError(f"There is no option {_shown(name)}. {remedy}")
 
 
 def _checked(name: str, value: Any) -> Any:
@@ -155,7 +155,7 @@ def _number(value: Any) -> float:
 
 
 def _shown(value: Any) -> str:
-    return _name(value) if isinstance(value, numbers.Real) else repr(value)
+    return f'"{value}"' if isinstance(value, str) and math.isnan(_number(value)) else _name(value)
 
 
 def _whole(name: str, value: Any, lowest: int) -> int:
@@ -200,7 +200,8 @@ def _k(value: Any) -> int | range | Literal["auto"]:
     number = _number(value)
     if not (number.is_integer() and 1 <= number <= MAX_K):
         raise InputError(
-            f"k must be a whole number from 1 to {MAX_K:,}, a range such as 2-8, or auto, not {_shown(value)}."
+            f"k must be a whole number from 1 to {MAX_K:,}, a range such as 2-8 (in Python, range(2, 9)), "
+            f"or auto, not {_shown(value)}."
         )
     return int(number)
 
@@ -239,7 +240,7 @@ def _column_weights(value: Any) -> dict[str, float]:
         pairs = [str(text).rpartition("=")[::2] for text in _listed(value)]
     if any(name == "" for name, _ in pairs):
         raise InputError("Give each of column_weights as a column's name and a weight, such as Income=2.")
-    return {_name(name): _amount(f"The weight of column {_name(name)!r}", weight) for name, weight in pairs}
+    return {_name(name): _amount(f'The weight of "{_name(name)}"', weight) for name, weight in pairs}
 
 
 def _geo(value: Any) -> Literal[True] | tuple[str, str] | None:

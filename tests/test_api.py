@@ -121,3 +121,13 @@ def test_teach_adds_its_sheet_to_a_copy(book, check_workbook):
 def test_teach_without_data_never_replaces_an_earlier_lesson(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert [kx.teach().output.name for _ in range(2)] == ["step-through.xlsx", "step-through-2.xlsx"]
+
+
+def test_centres_match_by_name_and_weights_by_index():
+    table = pd.DataFrame({"a": [0.5, 1.5, 10.5, 11.5], "b": [9.5, 9.5, 0.5, 0.5]}, index=list("wxyz"))
+    centres = pd.DataFrame({"b": [9, 0], "a": [0, 10]})
+    weights = pd.Series({"z": 1, "y": 1, "x": 1, "w": 3})
+    result = kx.cluster(table, init=centres, weights=weights)
+    assert result.centroids.to_numpy().tolist() == [[0.75, 9.5], [11, 0.5]]
+    in_row_order = kx.cluster(table.to_numpy(), init=[[0, 9], [10, 0]], weights=pd.Series([3, 1, 1, 1], [3, 2, 1, 0]))
+    assert in_row_order.centroids.to_numpy().tolist() == [[0.75, 9.5], [11, 0.5]]

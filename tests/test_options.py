@@ -41,7 +41,7 @@ def test_settings_read_back(given):
         ({"scale": "log"}, "none, zscore, range, robust"),
         ({"max_iter": 0}, "1 or more"),
         ({"tol": float("nan")}, "0 or more"),
-        ({"column_weights": {"Age": -1}}, "column 'Age'"),
+        ({"column_weights": {"Age": -1}}, 'weight of "Age"'),
         ({"weights": [[1, 2]]}, "one number per row"),
         ({"init": [[1, 2], [3]]}, "one number per column"),
         ({"init": [1, 2], "k": 3}, "k must be 2"),
