@@ -35,10 +35,11 @@ def search(x: Floats, weights: Floats, k: int, plan: Plan, progress: Progress) -
     sampler = Sampler(x, weights)
     evolution = evolved(*sampler.draw(size, rng), k, effort, rng, progress)
     starts, rows = evolution.finalists(effort.finalists), size * _GROWTH
-    if len(x) <= 2 * rows:
-        return _confirmed(evolved(x, weights, k, effort.follow_up(), rng, progress, starts), weights)
-    evolution = evolved(*sampler.draw(rows, rng), k, effort.follow_up(), rng, progress, starts)
-    starts = evolution.finalists(effort.finalists * 2 // 3)
+    if len(starts) > 1:  # a close race, which more rows may decide otherwise
+        if len(x) <= 2 * rows:
+            return _confirmed(evolved(x, weights, k, effort.follow_up(), rng, progress, starts), weights)
+        evolution = evolved(*sampler.draw(rows, rng), k, effort.follow_up(), rng, progress, starts)
+        starts = evolution.finalists(effort.finalists * 2 // 3)
     passes = _FEW_PASSES
     while 2 * (rows := rows * _GROWTH) < len(x):
         sample = sampler.draw(rows, rng)

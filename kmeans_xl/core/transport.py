@@ -17,11 +17,15 @@ def size_bounds(n: int, k: int, min_size: int | None, max_size: int | None) -> t
     low, high = max(min_size or 1, 1), max_size or n
     if max_size and low > high:
         raise InputError(f"min_size ({low:,}) is above max_size ({high:,}). Lower the first or raise the second.")
+    if low > n:
+        raise InputError(f"min_size is {low:,}, but there are only {n:,} rows. Lower it to {n // k:,} or less.")
     if k * low > n:
         raise InputError(
             f"{k:,} clusters of at least {low:,} rows need {k:,} x {low:,} = {k * low:,} rows, but there are "
             f"only {n:,}. Lower min_size to {n // k:,} or less, or ask for fewer clusters."
         )
+    if k == 1 and high < n:
+        raise InputError(f"One cluster cannot hold {n:,} rows when max_size is {high:,}. Raise k or max_size.")
     if k * high < n:
         raise InputError(
             f"{k:,} clusters of at most {high:,} rows hold {k:,} x {high:,} = {k * high:,} rows, but there are "
@@ -65,9 +69,13 @@ class Transport:
         return labels
 
     def _priced_labels(self, costs: Floats) -> Ints:
-        priced = costs + self.prices[:, None]
         sweeps = 0
         while True:
+            # Only differences between prices matter, so zero goes to the cluster that would be neither
+            # full nor at its minimum if as many as possible were full.
+            full = (costs.shape[1] - self.k * self.low) // max(self.high - self.low, 1)
+            self.prices -= np.sort(self.prices)[::-1][min(full, self.k - 1)]
+            priced = costs + self.prices[:, None]
             labels: Ints = priced.argmin(axis=0)
             sizes = np.bincount(labels, minlength=self.k)
             aims = np.where(
