@@ -127,7 +127,7 @@ def _is_record(block: Block, i: int, columns: Mask) -> bool:
     above, texts = block.texts(i - 1), block.texts(i)
     words = set(filter(None, compress(texts, columns)))
     is_named = not columns[0] and not _UNIT.fullmatch(folded(texts[0]))
-    are_remarks = len(words) == 1 < columns.sum() or (all(map(str.islower, words)) and not texts[0].islower())
+    are_remarks = len(words) == 1 < columns.sum() or all(map(str.islower, words))
     return is_named and all(above) and not _has_repeats(above) and bool(are_remarks) and not _are_units(words)
 
 

@@ -63,8 +63,10 @@ def _rises(values: NDArray[np.float64]) -> bool:
 
 
 def _heads_alone(block: Block, i: int, columns: Mask, below: Rows) -> bool:
-    """A single word is a heading over the only column of numbers, and a title over several."""
-    return bool(np.count_nonzero(columns) == 1 and (block.kinds[i, 0] == 0 or block.filled[below].max() == 1))
+    """A single word is a heading over the only column of numbers beside the row names, else a title."""
+    if block.kinds[i, 0]:
+        return bool(block.filled[below].max() == 1)
+    return bool(np.count_nonzero(columns[1:]) == 1)
 
 
 def _are_years(values: NDArray[np.float64], body: NDArray[np.float64], words: int, labelled: bool) -> bool:
@@ -103,7 +105,8 @@ def _stands_apart(values: NDArray[np.float64], body: NDArray[np.float64]) -> boo
     if (values % 1 == 0).all() and np.mean(body % 1 > 0) >= 0.7:
         return True
     low, high = np.fmin.reduce(body), np.fmax.reduce(body)
-    return bool(np.all((values < low - (high - low)) | (values > high + (high - low))))
+    margin = np.maximum(high - low, np.abs(high) / 2)
+    return bool(np.all((values < low - margin) | (values > high + margin)))
 
 
 def _numbers_the_columns(texts: list[str]) -> bool:

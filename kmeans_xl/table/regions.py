@@ -86,9 +86,9 @@ def _belong_together(left: Block, right: Block) -> bool:
 
 def _headers_line_up(left: Block, right: Block, left_data: int, right_data: int) -> bool:
     heads = _header_row(left, left_data), _header_row(right, right_data)
-    # Over a single column, a year cannot be told from a value.
+    # A single year as a heading cannot be told from a value.
     first = [
-        data + (side.width == 1 and side.kinds[0, 0] == Kind.YEAR)
+        data + (side.number_count[0] == 1 and Kind.YEAR in side.kinds[0])
         for side, data in ((left, left_data), (right, right_data))
     ]
     return max(heads) < 0 or (max(heads) < min(first) and any(row in left.rows and row in right.rows for row in heads))
@@ -193,7 +193,7 @@ def _starts_a_table(block: Block, i: int, last: int, known: set[_Names]) -> bool
     """Tell a new header from a row of data with words in place of its numbers."""
     after_break = bool(block.gaps[last + 1 : i + 1].any() or block.is_lone_text[i - 1])
     if not known:
-        return bool(after_break or block.filled[last] < block.filled[i] or i <= 3)
+        return bool(after_break or block.filled[last] < block.filled[i] or (i <= 3 and not block.number_count[i]))
     texts = [folded(text) for text in compress(block.texts(i), block.is_number[last]) if text]
     if len(texts) > 1 and len(set(texts)) == 1:
         return False

@@ -16,7 +16,6 @@ Test = Callable[[Matrix, Matrix, Matrix], bool]
 _ROUNDING = 0.002  # printed totals are sums of figures that were rounded afterwards
 _EXACT = 1e-9
 _CONVINCING = 6  # additions that must come out right before a row with no telling label is left out
-_NO_COINCIDENCE = 100  # larger figures rarely agree by chance
 _LONGEST_GROUP = 2000
 
 
@@ -35,9 +34,16 @@ def _telling(row: Matrix) -> int:
     return max(1, int(np.count_nonzero(np.nan_to_num(row))))
 
 
+def digits(row: Matrix) -> Matrix:
+    """Roughly the significant digits of each figure. 3 and 700 agree with a sum by chance; 738.5 does not."""
+    return np.array(
+        [np.log10(float(f"{abs(v):.9e}"[:11].replace(".", "").rstrip("0") or 1)) for v in np.nan_to_num(row)]
+    )
+
+
 def _rounds_to(row: Matrix, means: Matrix, decimals: Sequence[int]) -> Mask:
-    rounded = np.any([np.round(means, digits) == row for digits in decimals], axis=0)
-    return np.asarray(_close(row, means, _ROUNDING) | (rounded & (row != 0)))
+    rounded = np.any([np.round(means, places) == row for places in decimals], axis=0)
+    return np.asarray(_close(row, means, _EXACT) | (rounded & (row != 0)))
 
 
 def equals(row: Matrix, expected: Matrix) -> bool:
@@ -45,8 +51,8 @@ def equals(row: Matrix, expected: Matrix) -> bool:
 
 
 def is_total(row: Matrix, sums: Matrix, counts: Matrix) -> bool:
-    """For a row called Total or Average: half its figures are sums or means."""
-    agree = _close(row, sums, _ROUNDING) | (_rounds_to(row, sums / counts, (0, 1, 2)) & (counts > 1))
+    """For a row called Total: half its figures are sums or means."""
+    agree = _close(row, sums, _ROUNDING) | (_rounds_to(row, sums / counts, range(5)) & (counts > 1))
     return bool((agree.sum(axis=1) * 2 >= _telling(row)).any())
 
 
@@ -55,41 +61,43 @@ def is_sum(row: Matrix, sums: Matrix, counts: Matrix) -> bool:
     near, exact = _close(row, sums, _ROUNDING).sum(axis=1), _close(row, sums, _EXACT)
     means = (_close(row, sums / counts, _ROUNDING) & (counts > 1)).sum(axis=1)
     most = ((near + means) * 2 > _telling(row)) & (near > 0)
-    enough = (exact.sum(axis=1) * 2 >= _telling(row)) | (exact & (np.abs(row) > _NO_COINCIDENCE)).any(axis=1)
+    enough = (exact.sum(axis=1) * 2 >= _telling(row)) | (exact & (digits(row) > 2.5)).any(axis=1)
     return bool(np.where(counts.max(axis=1) > 1, most | enough, exact.sum(axis=1) == _telling(row)).any())
 
 
 def is_sum_or_exact_mean(row: Matrix, sums: Matrix, counts: Matrix) -> bool:
     """For a row whose label proves little. Small whole numbers are sums and means by chance."""
     several = counts.max(axis=1) > 1
-    sums, counts = sums[several], counts[several]
-    is_fine = bool(np.any(row % 1 > 0) or np.any(np.abs(row) > _NO_COINCIDENCE))
+    sums, counts, precision = sums[several], counts[several], digits(row)
     summed = _close(row, sums, _ROUNDING if _telling(row) > 2 else _EXACT)
-    convincing = (summed * (counts - 1)).sum(axis=1) >= (1 if is_fine else 4)
-    adds_up = convincing & (summed.sum(axis=1) * 2 >= _telling(row) + (not is_fine))
-    means = _rounds_to(row, sums / counts, (1, 2)) if _telling(row) > 1 else _close(row, sums / counts, _EXACT)
-    return bool(adds_up.any() or (is_fine and (means.sum(axis=1) == _telling(row)).any()))
+    precise, long = summed @ precision > 2, (summed * (counts - 1)).sum(axis=1) >= 4
+    halves = summed.sum(axis=1) * 2
+    if np.any((precise & (halves >= _telling(row))) | (long & (halves > _telling(row)))):
+        return True
+    means = _rounds_to(row, sums / counts, range(0 if precision.sum() > 4 else 1, 5))
+    return bool(precision.max() > 1 and (means.sum(axis=1) == _telling(row)).any())
 
 
 def closing_rows(x: Matrix, tests: Mapping[int, Test], breaks: Rows) -> set[int]:
     """Of the rows in `tests` (ascending), those that add up a run of rows ending just above them."""
     found = set()
     running = np.zeros((2, x.shape[1]))  # sums and counts of the ordinary rows so far
-    starts = deque([running], maxlen=20)
-    starts.append(_add_up(x[:1]))  # the first row may be a grand total with no telling label
-    done = 0
+    # A run may start at the top, below a grand total there, below an earlier total, or after a break.
+    top = [running, _add_up(x[:1])]
+    starts = deque[Matrix](maxlen=20)
+    latest, done = running, 0
     for i, test in tests.items():
         last_break = breaks[: np.searchsorted(breaks, i)][-1:]
         if len(last_break) and last_break[0] > done:
             starts.append(running + _add_up(x[done : last_break[0]]))
         running = running + _add_up(x[done:i])
-        runs = running - np.array([np.zeros_like(running), *starts])
+        runs = running - np.array([*top, *starts, latest])
         if test(x[i], runs[:, 0], runs[:, 1]):
             found.add(i)
+            starts.append(running)
         else:
             running = running + _add_up(x[i : i + 1])
-        starts.append(running)
-        done = i + 1
+        latest, done = running, i + 1
     return found
 
 
@@ -174,7 +182,7 @@ def _first_total(x: Matrix) -> int:
 def _is_grand_total(row: Matrix, above: Matrix) -> bool:
     if len(above) >= 10:
         sums = np.nansum(above, axis=0)
-        towering = (np.abs(row) > 1.5 * np.fmax.reduce(np.abs(above))) & (np.abs(row) > _NO_COINCIDENCE)
+        towering = (np.abs(row) > 1.5 * np.fmax.reduce(np.abs(above))) & (np.abs(row) > 100)
         rounded = int((_close(row, sums, _ROUNDING) & towering).sum())
         # One column is enough, such as the population in a table of rates.
         if (_close(row, sums, _EXACT) & towering).any() or rounded >= max(2, _telling(row) / 2):

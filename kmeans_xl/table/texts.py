@@ -49,7 +49,7 @@ _DATE = re.compile(
     rf"(?:\d{{4}}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d|\d{{4}})|\d{{4}}[-/]\d\d|\d\d?/\d{{4}}"
     rf"|(?:\d\d?[-. ]*)?{_MONTH}[-, ]*(?:\d\d?,? )?\d{{1,4}}|\d\d?[-. ]*{_MONTH})(?:[t, ]+{_TIME})?|{_TIME}"
 )
-_PLAIN = re.compile(r" *[-+]?[09.]+(?:[eE][-+]?[09]+)? *")  # Python's float reads these the same
+_PLAIN = re.compile(r" *[-+]?[09]*(?:\.[09]*)?(?:[eE][-+]?[09]+)? *")  # Python's float reads these the same
 _DIGIT = re.compile(r"\d")
 _DIGITS_TO_NINE = bytes.maketrans(b"12345678", b"99999999")
 _INVISIBLE = "\u200b\u200e\u200f\ufeff"

@@ -27,7 +27,7 @@ _AVERAGES = _words(
 )
 _ALSO_NAMES = frozenset({"min", "max", "count", "all", "overall"})
 _QUALIFIERS = frozenset({"grand", "sub", "sous", "général", "general", "geral", "standard", "dev", "weighted"})
-_MOST_WEAK_HINTS = 5000
+_MOST_REPEATS = 2000
 
 
 class Label(Enum):
@@ -67,26 +67,32 @@ def _judge(x: Matrix, hints: dict[int, Hint], breaks: Mask) -> tuple[list[int], 
     ordinary = np.delete(np.arange(len(x)), list(hints))
     if not len(ordinary):
         return sorted(subtotals), [], []
+    first, last = int(ordinary[0]), int(ordinary[-1])
     # Inside the table, a row called Max or rated Average is a row like any other.
-    inside = [i for i, hint in hints.items() if ordinary[0] < i < ordinary[-1] and hint.label != Label.TOTAL]
-    rest = sums.Summary(x[[*ordinary, *(i for i in inside if i not in subtotals)]])
+    inside = [i for i, hint in hints.items() if first < i < last and hint.label != Label.TOTAL]
+    rest = sums.Summary(x[np.union1d(ordinary, np.array([i for i in inside if i not in subtotals], np.intp))])
+    proven = subtotals | {i for i in hints if not first < i < last and _sums_up(x[i], hints[i], rest)}
+    if len(proven) == 1:
+        proven = {i for i in proven if _is_no_coincidence(x[i], hints[i], rest)}
+
     repeats = Counter(hint.text for hint in hints.values())
-    proven, assumed, kept = [], [], []
+    assumed = set(_below_grand_total(len(x), hints, proven))
     for i, hint in hints.items():
-        at_edge = not ordinary[0] < i < ordinary[-1]
-        if i in subtotals or (at_edge and _sums_up(x[i], hint, rest)):
-            proven.append(i)
-        elif (i > ordinary[-1] and _in_summary(i, hints, int(ordinary[-1]))) or _is_believable(
-            x[i], hint, rest, at_edge and repeats[hint.text] == 1, breaks[i]
-        ):
-            assumed.append(i)
-        elif hint.label == Label.TOTAL or hint.text.endswith(" total"):
-            kept.append(i)
-    extras = [i for i in _below_grand_total(len(x), hints, proven) if i not in proven and i not in assumed]
-    return proven, assumed + extras, [i for i in kept if i not in extras]
+        at_edge = not first < i < last and repeats[hint.text] == 1
+        if i not in proven and (_in_summary(i, hints, last) or _is_believable(x[i], hint, rest, at_edge, breaks[i])):
+            assumed.add(i)
+    kept = {i for i, hint in hints.items() if hint.label == Label.TOTAL or hint.text.endswith(" total")}
+    return sorted(proven), sorted(assumed - proven), sorted(kept - proven - assumed)
 
 
-def _below_grand_total(n: int, hints: dict[int, Hint], proven: list[int]) -> range:
+def _is_no_coincidence(row: Matrix, hint: Hint, rest: sums.Summary) -> bool:
+    """For the only row of a table whose figures agree."""
+    if hint.label in (Label.TOTAL, Label.AVERAGE) or hint.bare or hint.text.endswith(" total"):
+        return True
+    return bool(sums.digits(row).sum() >= 2 + 0.3 * len(row)) or (rest.is_exceeded_by(row) and rest.counts.max() > 2)
+
+
+def _below_grand_total(n: int, hints: dict[int, Hint], proven: set[int]) -> range:
     """The line or two under a table's one total are targets or shares, not further rows."""
     totals = [i for i in proven if hints[i].label == Label.TOTAL and not hints[i].text.startswith("sub")]
     is_last = len(totals) == 1 and totals[0] >= 4 * (n - 1 - totals[0]) and n - totals[0] <= 4
@@ -112,10 +118,13 @@ def _hints(measures: Sequence[Cells], others: Sequence[Cells], rows: Rows, break
                 hint = Hint(_label(words), " ".join(words), texts[i] < usual or cells in measures)
                 if hint.text not in ("min", "max", "count") or hint.bare or cells is others[0]:
                     hints[i] = hint
-    weak = sorted(i for i, hint in hints.items() if hint.label not in (Label.TOTAL, Label.WITH_TOTAL))
-    for i in weak[10:-10] if len(weak) > _MOST_WEAK_HINTS else ():
-        del hints[i]
-    return dict(sorted(hints.items()))
+    # Thousands of rows marked "Total loss" or left unnamed are ordinary, and would take long to check.
+    repeats = Counter(hint for hint in hints.values() if hint.label != Label.TOTAL)
+    return {
+        i: hint
+        for i, hint in sorted(hints.items())
+        if repeats[hint] <= _MOST_REPEATS or (i == len(rows) - 1 and not hint.text)
+    }
 
 
 def _label(words: list[str]) -> Label:
@@ -144,7 +153,7 @@ def _subtotals(x: Matrix, hints: dict[int, Hint], breaks: Mask) -> list[int]:
 _TESTS = {
     Label.TOTAL: sums.is_total,
     Label.WITH_TOTAL: sums.is_sum,
-    Label.AVERAGE: sums.is_total,
+    Label.AVERAGE: sums.is_sum_or_exact_mean,
     Label.WITH_AVERAGE: sums.is_sum_or_exact_mean,
     Label.BLANK: sums.is_sum_or_exact_mean,
 }
@@ -159,6 +168,8 @@ def _sums_up(row: Matrix, hint: Hint, rest: sums.Summary) -> bool:
 
 def _in_summary(i: int, hints: dict[int, Hint], last_ordinary: int) -> bool:
     """Whether the row is in a few lines of figures that a plain Total or Average opens below the table."""
+    if not last_ordinary < i <= last_ordinary + 12:
+        return False
     tail = [hints[other] for other in range(last_ordinary + 1, min(next(reversed(hints)), last_ordinary + 12) + 1)]
     opened = any(hint.label in (Label.TOTAL, Label.AVERAGE) for hint in tail[: i - last_ordinary])
     return opened and len({hint.text for hint in tail}) == len(tail) > 1
@@ -172,7 +183,7 @@ def _is_believable(row: Matrix, hint: Hint, rest: sums.Summary, at_edge: bool, s
             at_edge = at_edge and (set_apart or rest.could_give(row))
             return is_surely_no_name or hint.bare or at_edge or rest.is_exceeded_by(row)
         case Label.AVERAGE:
-            return at_edge
+            return at_edge or (hint.bare and set_apart)
         case Label.WITH_TOTAL:
             return (hint.bare and not rest.is_ordinary(row)) or (at_edge and rest.is_near_sum(row))
         case _:
