@@ -19,9 +19,9 @@ _WORDS = ((0.85, "very stable"), (0.75, "stable"), (0.6, "doubtful"), (0.0, "uns
 _SAMPLE_ROWS = 1_000
 _SLOW_SAMPLE_ROWS = 400  # for the criteria and limits whose fits cannot run in a batch
 _LEAST_PER_CLUSTER = 5
-_WORK = 120_000  # rows times k times resamples
-_FEWEST_RESAMPLES, _MOST_RESAMPLES = 12, 100
-_FRESH_STARTS = 3
+_WORK = 500_000  # rows times k times runs
+_FEWEST_RESAMPLES, _MOST_RESAMPLES = 12, 50
+_FRESH_STARTS = 7
 _MOST_K_STARTED_AFRESH = 30  # beyond it, a fresh start hardly ever beats the clusters in use
 
 Redrawn = tuple[Floats, Ints]  # each row's weight in a resample, and its new cluster
@@ -67,10 +67,11 @@ def _reclustered(sample: Sample, counts: Floats, centres: Floats, rng: np.random
     (n, d), k = sample.x.shape, len(centres)
     origin = typical_row(sample.x)
     x, scale = sample.x - origin, sample.weights / sample.weights.max() / counts
-    resamples = int(np.clip(_WORK / (n * k * (1 + d / 40)), _FEWEST_RESAMPLES, _MOST_RESAMPLES))
+    runs = _WORK / (n * k * (1 + d / 40))
+    resamples = int(np.clip(runs / (1 + _FRESH_STARTS), _FEWEST_RESAMPLES, _MOST_RESAMPLES))
     drawn = rng.multinomial(round(counts.sum()), counts / counts.sum(), resamples) * scale
-    fresh = _FRESH_STARTS if k <= _MOST_K_STARTED_AFRESH else 0
-    for weights in np.array_split(drawn, min(resamples, resamples * n * k // 20_000 + 1)):
+    fresh = int(np.clip(runs / resamples - 1, 3, _FRESH_STARTS)) if k <= _MOST_K_STARTED_AFRESH else 0
+    for weights in np.array_split(drawn, min(resamples, resamples * n * k // 10_000 + 1)):
         tiled = np.tile(weights, (1 + fresh, 1))
         starts = np.tile(centres - origin, (len(tiled), 1, 1))
         if fresh:
@@ -98,7 +99,7 @@ def _refitted(
         weights = sample.weights / sample.weights.max() * (rng.gamma(counts) / counts)
         starts = [centres]
         if k <= _MOST_K_STARTED_AFRESH:
-            starts.append(batch.rough_centres(x - origin, [k], 2 * _FRESH_STARTS, rng, weights)[0] + origin)
+            starts.append(batch.rough_centres(x - origin, [k], _FRESH_STARTS, rng, weights)[0] + origin)
         fits = []
         for start in starts:
             with suppress(core.SingularError, core.TooFewRowsError):  # the note counts the resamples that worked

@@ -1,16 +1,18 @@
 """How often k="auto" is right on generated tables, beside three classical rules on their own.
 
-python -m tests.benchmarks.choice [--tables 50] [--seed 2000]
+python -m tests.benchmarks.choice [--tables 50] [--seed 3000]
 """
 
 import argparse
-import time
 
 import numpy as np
+import pandas as pd
 
 import kmeans_xl as kx
 from kmeans_xl import core
 from kmeans_xl.analysis.choice import survey
+from tests.benchmarks.common import heading, row, timed
+from tests.support import SHARED
 
 GROUPED = ("equal", "unequal sizes", "unequal spreads", "stretched", "two scales", "all at once")
 STRUCTURELESS = ("uniform", "normal", "correlated", "lognormal", "exponential", "survey scales")
@@ -81,36 +83,44 @@ def _print_rows(kinds, make, total, tables, seed):
     for number, kind in enumerate(kinds):
         cases = (make(kind, np.random.default_rng([seed, number, table])) for table in range(tables))
         shares.append(np.mean([_answers(x) == k for x, k in cases], axis=0))
-        print(f"| {kind} |", *(f"{share:.0%} |" for share in shares[-1]), flush=True)
-    print(f"| **{total}** |", *(f"**{share:.1%}** |" for share in np.mean(shares, axis=0)))
-
-
-def _seconds(x, k):
-    start = time.perf_counter()
-    kx.cluster(x, k)
-    return time.perf_counter() - start
+        row(kind, *(f"{share:.0%}" for share in shares[-1]))
+    row(f"**{total}**", *(f"**{share:.1%}**" for share in np.mean(shares, axis=0)))
 
 
 def _print_costs(seed):
-    print("\n| Table | k | auto | One fit at that k | Ratio |\n|---|---|---|---|---|")
+    heading("Table", "k", "auto", "One fit at that k", "Ratio")
     rng = np.random.default_rng(seed)
     for n, d, k in ((200, 1, 3), (200, 4, 4), (200, 4, 1), (5_000, 5, 5), (100_000, 10, 8), (100_000, 10, 1)):
         x = _centres(np.full(k, 3.0), d, rng)[rng.integers(k, size=n)] + rng.normal(size=(n, d))
-        chosen = kx.cluster(x).k
-        auto, fixed = (min(_seconds(x, asked) for _ in range(3)) for asked in ("auto", chosen))
+        auto, result = timed(kx.cluster, x, repeats=3)
+        fixed, _ = timed(kx.cluster, x, result.k, repeats=3)
         name = f"{n:,} x {d}, {k if k > 1 else 'no'} groups"
-        print(f"| {name} | {chosen} | {auto:.3f} s | {fixed:.3f} s | {auto / fixed:.1f} |", flush=True)
+        row(name, result.k, f"{auto:.3f} s", f"{fixed:.3f} s", f"{auto / fixed:.1f}")
 
 
-def main(tables=50, seed=2000):
-    print("| Tables | auto | Silhouette | Calinski-Harabasz | Gap |\n|---|---|---|---|---|")
+def _print_closeness():
+    """The sums of squares in the table by k, against the best known ones."""
+    folder = SHARED / "data/optima"
+    cases, reached, misses = pd.read_csv(folder / "optima.csv").query("k <= 10"), 0, []
+    for name, known in cases.groupby(cases.columns[0]):
+        x = pd.read_csv((folder / name).with_suffix(".csv")).to_numpy(float)
+        excess = survey(x, None, None, core.Plan()).table["sse"][known["k"]].to_numpy() / known["best_known_sse"] - 1
+        reached += (excess <= known["rel_tol"]).sum()
+        misses.append(excess.max())
+    print(f"\nThe table by k reaches {reached} of {len(cases)} best known values; worst miss {max(misses):.2%}.")
+
+
+def main(tables=50, seed=3000):
+    heading("Tables", "auto", "Silhouette", "Calinski-Harabasz", "Gap")
     _print_rows(GROUPED, grouped_table, "Right k", tables, seed)
     _print_rows(STRUCTURELESS, lambda *case: (structureless_table(*case), 1), "No clear groups", tables, seed + 1)
     _print_costs(seed)
+    if SHARED.is_dir():
+        _print_closeness()
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tables", type=int, default=50, help="of each kind")
-    parser.add_argument("--seed", type=int, default=2000)
+    parser.add_argument("--seed", type=int, default=3000)
     main(**vars(parser.parse_args()))

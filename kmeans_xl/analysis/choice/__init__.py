@@ -127,7 +127,7 @@ def survey(
     else:
         candidates = [k for k in ks if k <= len(rows)]
         ladder = Ladder(rows, candidates, MOST_GROUPS, plan)
-    choice = recommend(ladder, candidates, wanted, plan, progress)
+    choice = recommend(ladder, candidates, groups, wanted, plan, progress)
     return Survey(ladder, groups, choice, candidates, ks is not None and ks[-1] > len(rows), plan, fitted)
 
 

@@ -10,6 +10,7 @@ from kmeans_xl.core.types import Floats, Ints
 
 MOST_POINTS = 2_000
 _MOST_AXES = 20
+_BLUR = 0.5  # of a coded axis, in deviations
 
 
 class Cloud(NamedTuple):
@@ -125,5 +126,5 @@ def _shared_axes(points: Floats, rng: np.random.Generator) -> Floats:
     typical = points.var(axis=0).sum() / d
     along = points @ main_axes(points, _MOST_AXES, rng)
     shared = along[:, along.var(axis=0) > typical * (1 + np.sqrt(d / len(points))) ** 2]
-    blurred: Floats = shared + rng.normal(size=shared.shape) * 0.5 * np.sqrt(typical)
+    blurred: Floats = shared + rng.normal(size=shared.shape) * _BLUR * np.sqrt(typical)
     return blurred

@@ -72,14 +72,18 @@ def _take_in(
 
 
 def _favourites(table: pd.DataFrame, errors: Floats) -> dict[str, int]:
-    """The highest silhouette and Calinski-Harabasz; the first gap within a standard error of the next."""
+    """The highest silhouette and Calinski-Harabasz; the first gap within a standard error of the next.
+
+    That rule alone often stops at k = 1 when groups lie all around, so a gap far below the highest is passed over.
+    """
     ks, favourites = table.index.to_numpy(), {}
     for name, column in (("the silhouette", "silhouette"), ("Calinski-Harabasz", "calinski_harabasz")):
         if table[column].notna().any():
             favourites[name] = int(ks[np.nanargmax(table[column].to_numpy())])
     gap = table["gap"].to_numpy()
     if np.isfinite(gap).any():
-        # An undefined gap is that of clusters with no spread at all, which nothing beats.
-        rising = np.append(np.isnan(gap[1:]) | (gap[:-1] < gap[1:] - errors[1:]), False)
-        favourites["the gap statistic"] = int(ks[rising.argmin()])
+        gap = np.nan_to_num(gap, nan=np.inf)  # clusters with no spread at all, which nothing beats
+        rising = np.append(gap[:-1] < gap[1:] - errors[1:], False)
+        outdone = gap < gap.max() - 3 * errors[gap.argmax()]
+        favourites["the gap statistic"] = int(ks[(rising | outdone).argmin()])
     return favourites

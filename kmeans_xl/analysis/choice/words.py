@@ -14,17 +14,19 @@ def finding(groups: Groups, choice: Choice) -> Iterator[str]:
     """What the data shows, and how k follows from it."""
     count, k = len(groups.members), choice.k
     if groups.clear:
-        yield f"The rows fall into {count} groups, with few or no rows in the space between them."
+        so = f", so k = {k} is recommended" if k == count and choice.basis == "groups" else ""
+        yield f"The rows fall into {count} groups with emptier space between them{so}."
     else:
         yield "The rows show no clear groups: no part of them is set off from the rest by emptier space."
         if groups.points <= FEW_ROWS:
-            yield "With so few rows, only groups that lie very far apart can be told from chance."
-    if groups.clear and choice.wanted > count:
+            yield "With so few different rows, only groups that lie very far apart can be told from chance."
+    if choice.wanted > count:
         extra = "a cluster" if choice.wanted == count + 1 else f"{choice.wanted - count} clusters"
-        yield (f'Far rows that belong to no group take {extra} for themselves, unless outliers="drop" leaves them out.')
+        yield (
+            f"Far rows that belong to no group take {extra} for themselves, so the groups need k = {choice.wanted}. "
+            "Set outliers to drop to leave such rows out."
+        )
     match choice.basis:
-        case "groups":
-            yield f"So k = {k} is recommended."
         case "range":
             yield f"k = {choice.wanted} was not among those to choose from, and k = {k} is the nearest that was."
         case "limits" if groups.clear:
@@ -32,9 +34,13 @@ def finding(groups: Groups, choice: Choice) -> Iterator[str]:
         case "limits":
             yield f"k = {k} is the fewest clusters that max_size allows."
         case "silhouette":
+            yield f"k = {k} is still a usable split: it best combines a high silhouette with few clusters."
+        case "beyond strays":
+            yield f"k = {k} is still a usable split. Those that score better only set a few far rows aside."
+        case "uneven":
             yield (
-                f"k = {k} is still a usable way to divide them: of the splits that do more than set a few rows "
-                "aside, it best combines a high silhouette with few clusters."
+                "They are too many and too uneven in size for k-means to give each a cluster. "
+                f"k = {k} best combines a high silhouette with few clusters."
             )
         case "only":
             yield f"k = {k} is the only choice left."
@@ -50,11 +56,11 @@ def second_opinions(favourites: dict[str, int], k: int) -> Iterator[str]:
         + ("no split at all" if favourite == 1 else f"k = {favourite}")
         for favourite, names in camps.items()
     }
-    support, others = clauses.pop(k, None), list(clauses.values())
+    support, others = clauses.pop(k, None), ", and ".join(clauses.values())
     if others and support:
-        yield f"The criteria disagree: {support}, while {_listed(others)}."
+        yield f"The criteria disagree: {support}, while {others}."
     elif others:
-        yield f"The criteria disagree with k = {k}: {_listed(others)}."
+        yield f"The criteria disagree with k = {k}: {others}."
     elif support:
         yield f"The criteria agree: {support}."
 
@@ -78,7 +84,7 @@ def edge(ks: list[int], choice: Choice, distinct: int) -> Iterator[str]:
 def mismatch(k: int) -> str:
     return (
         f"The groups differ so much in size or shape that the {k} clusters cut across them. "
-        'A larger k, another scaling or criterion="determinant" may follow them better.'
+        "To follow them better, try a larger k or another scale, or set criterion to determinant."
     )
 
 
@@ -101,11 +107,11 @@ def fitted_row(scored: Scored, k: int, plan: core.Plan) -> Iterator[str]:
         own = f", except that the row for k = {k} describes the clusters in use" if scored.fitted_shown else ""
         yield f"The table by k is that of ordinary k-means, with the trace criterion and no size limits{own}."
     elif scored.fitted_excess > 1e-3:
-        remedy = 'effort="thorough"' if isinstance(plan.init, str) and plan.init == "auto" else 'init="auto"'
+        remedy = "effort to thorough" if isinstance(plan.init, str) and plan.init == "auto" else "init to auto"
         shown = "" if scored.fitted_shown else ", which the table shows"
         yield (
             f"The sum of squares of the clusters in use is {scored.fitted_excess:.1%} above the best found for "
-            f"k = {k}{shown}. Try {remedy}."
+            f"k = {k}{shown}. Set {remedy} for a closer search."
         )
 
 

@@ -61,6 +61,13 @@ def test_the_usual_range_grows_to_hold_many_groups():
     assert (found.best_k, found.table.index[-1]) == (15, 17)
 
 
+def test_a_city_among_many_villages_gets_a_practical_k():
+    villages = blobs([[200 + 15 * i, 15 * j] for i in range(4) for j in range(3)], 20) / 5
+    found = survey(np.vstack([blobs([[0, 0]], 600) * 4, villages]), None, None, Plan())
+    assert (found.group_count, found.best_k) == (13, 2)
+    assert "too uneven" in said(found)
+
+
 def test_close_groups_count_though_the_silhouette_sees_only_the_far_ones():
     found = survey(blobs([[0, 0], [8, 0], [200, 0], [200, 8]]), None, None, Plan())
     assert found.best_k == 4
@@ -78,6 +85,7 @@ def test_a_lone_far_row_is_no_group_and_the_split_still_divides_the_rest():
     found, fit = choose(np.vstack([blobs([[0, 0]], 100), [1000, 0]]), None, None, Plan())
     assert not found.clear_groups
     assert np.bincount(fit.labels)[1] >= 10
+    assert "only set a few far rows aside" in said(found)
 
 
 def test_groups_that_k_means_cannot_follow_are_named():

@@ -85,4 +85,4 @@ def test_a_fit_too_poor_for_the_table_is_named_instead():
     found, fit = around(x, 4, Plan(init=np.array([[0.0], [1], [100], [110]]), max_iter=1))
     assert fit.sse > found.table["sse"][3]
     assert found.table["sse"][4] == pytest.approx(2)
-    assert 'Try init="auto"' in found.notes[-1]
+    assert "Set init to auto" in found.notes[-1]
