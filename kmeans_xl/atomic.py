@@ -30,7 +30,7 @@ def write_atomically(
     try:
         _write_temporary(temporary, data, like=target)
         with _one_run_at_a_time(target.parent):
-            if expected is not None and not holds(target, expected):
+            if expected is not None and not _holds(target, expected):
                 raise WorkbookError(f"{path} changed while it was being analysed, so it was left as it is. Run again.")
             if overwrite:
                 temporary.replace(target)
@@ -48,11 +48,7 @@ def check_writable(path: Path, *, overwrite: bool) -> None:
     try:
         if not overwrite and os.path.lexists(path):
             raise FileExistsError
-        folder = Path(os.path.realpath(path)).parent
-        if not folder.is_dir():
-            raise WorkbookError(f"There is no folder {folder}. Create it, or name another output.")
-        if not os.access(folder, os.W_OK):
-            raise WorkbookError(f"The folder {folder} is read-only. Name an output in another folder (-o).")
+        check_folder(path)
         if not path.exists():
             return
         if not path.is_file():
@@ -64,7 +60,16 @@ def check_writable(path: Path, *, overwrite: bool) -> None:
         raise _explained(path, error) from error
 
 
-def holds(path: Path, content: bytes) -> bool:
+def check_folder(path: Path) -> None:
+    """Raise unless a file can be made in the folder of `path`."""
+    folder = Path(os.path.realpath(path)).parent
+    if not os.path.isdir(folder):  # noqa: PTH112 - this one never raises
+        raise WorkbookError(f"There is no folder {folder}. Create it, or name another output.")
+    if not os.access(folder, os.W_OK):
+        raise WorkbookError(f"The folder {folder} is read-only. Name an output in another folder (-o).")
+
+
+def _holds(path: Path, content: bytes) -> bool:
     """Whether the file exists and has exactly this content."""
     try:
         return path.stat().st_size == len(content) and path.read_bytes() == content

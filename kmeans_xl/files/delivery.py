@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from kmeans_xl import report
-from kmeans_xl.atomic import NameTakenError, check_writable, write_atomically
+from kmeans_xl.atomic import NameTakenError, check_folder, check_writable, write_atomically
 from kmeans_xl.errors import InputError, WorkbookError
 from kmeans_xl.files.book import Book
 from kmeans_xl.files.graft import add_sheet, compressed, deselect_sheets, graft
-from kmeans_xl.files.opening import is_package, open_book, read_bytes, stamp
+from kmeans_xl.files.opening import as_path, is_package, open_book, read_bytes, stamp
 from kmeans_xl.files.package import Package
 from kmeans_xl.files.source import Source
 from kmeans_xl.limits import SHEET_ROWS
@@ -36,13 +36,12 @@ class _Target(NamedTuple):
 
 
 def check_destination(path: FilePath | None, output: FilePath | None, in_place: bool) -> None:
-    """Refuse an output that the user named and that cannot be written, before the long work is done."""
-    if output is None and not in_place:
-        return  # there may be nothing to write
+    """Refuse an output that cannot be written, before the long work is done."""
+    file = None if path is None else as_path(path)
     book = None
-    if path is not None and is_package(read_bytes(path := Path(path), 4)):
-        book = open_book(Package(read_bytes(path), path.name))
-    _target(Path(path) if path is not None else None, book, output, in_place, "clusters")
+    if file and is_package(read_bytes(file, 4)):
+        book = open_book(Package(read_bytes(file), file.name))
+    check_folder(_target(file, book, output, in_place, "clusters").path)
 
 
 def deliver(
@@ -72,7 +71,7 @@ def deliver(
 
 def write_safely(path: FilePath, data: bytes, overwrite: bool) -> Path:
     """Write the whole file or nothing. Without `overwrite`, a taken name counts up: NAME-2, NAME-3, ..."""
-    path = Path(path)
+    path = as_path(path)
     if overwrite:
         _check_closed(path)
     name = path
@@ -118,7 +117,7 @@ def _target(path: Path | None, book: Book | None, output: FilePath | None, in_pl
         raise InputError("Give either an output (-o) or --in-place, not both.")
     takes_sheet = book is not None and not book.obstacle
     extension = book.extension if book and takes_sheet else ".xlsx"
-    named = None if output is None else Path(output)
+    named = None if output is None else as_path(output)
     folder = path.parent if path else Path()
     if path and (in_place or (named and _same_file(named, path))):
         if book is None:
@@ -130,6 +129,9 @@ def _target(path: Path | None, book: Book | None, output: FilePath | None, in_pl
             return _checked(_Target(path, overwrite=True, is_input=True))
     elif named and os.path.isdir(named):  # noqa: PTH112 - this one never raises
         folder = named
+    elif named and not named.suffix:
+        # The user did not spell out this file's name, so one that exists is kept.
+        return _Target(named.with_suffix(extension), overwrite=False)
     elif named:
         if named.suffix.lower() != extension:
             reason = f" like {path.name}" if path and path.suffix.lower() == extension else ""

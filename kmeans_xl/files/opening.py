@@ -24,6 +24,12 @@ _OTHER_KINDS = {
 }
 
 
+def as_path(path: str | os.PathLike[str]) -> Path:
+    """Neither Python nor cmd.exe turns ~ into the home folder."""
+    path = Path(path)
+    return path.expanduser() if path.parts[:1] == ("~",) else path
+
+
 def stamp(path: Path) -> tuple[int, int] | None:
     """Something that changes whenever the file does."""
     try:
@@ -123,7 +129,11 @@ def _nearest(path: Path) -> str:
     import difflib
 
     try:
-        close = difflib.get_close_matches(path.name, os.listdir(path.parent), n=1, cutoff=0.75)  # noqa: PTH208
+        files = sorted(path.parent.iterdir())
     except OSError:
-        close = []
+        files = []
+    # Windows hides extensions, so people leave them out or get them wrong.
+    close = [file.name for file in files if file.stem.casefold() == path.stem.casefold()]
+    stems = {file.stem: file.name for file in files if file.suffix.lower() == path.suffix.lower()}
+    close += [stems[stem] for stem in difflib.get_close_matches(path.stem, stems, n=1, cutoff=0.75)]
     return f"Did you mean {path.with_name(close[0])}?" if close else "Check the name and the folder."

@@ -150,7 +150,7 @@ class Package:
     def with_parts(self, parts: Iterable[Packed]) -> bytes:
         """The package with these parts replaced or added. The others are copied still compressed."""
         changed = {_key(part.info.filename): part for part in parts}
-        kept = [changed.pop(_key(name), None) or self.packed(name) for name in self]
+        kept = [changed.pop(key) if key in changed else self.packed(info.filename) for key, info in self._infos.items()]
         return zipped([*kept, *changed.values()])
 
 

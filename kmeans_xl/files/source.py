@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from kmeans_xl.errors import InputError, WorkbookError
 from kmeans_xl.files.book import Book
-from kmeans_xl.files.opening import open_file, stamp
+from kmeans_xl.files.opening import as_path, open_file, stamp
 from kmeans_xl.files.ranges import locate
 from kmeans_xl.files.sheets import Cells, Reader, Sheet
 from kmeans_xl.options import Reading
@@ -40,7 +40,7 @@ class _Found(NamedTuple):
 
 
 def read_table(path: str | os.PathLike[str], reading: Reading) -> Source:
-    path = Path(path)
+    path = as_path(path)
     before = stamp(path)
     try:
         reader, book = open_file(path, reading)
@@ -55,6 +55,8 @@ def read_table(path: str | os.PathLike[str], reading: Reading) -> Source:
     notes = [*cells.notes, *_hidden_rows_note(cells, table)]
     if len(candidates) > 1 and sheet != candidates[0]:
         notes.append(f"The table was found on the sheet {quoted(sheet.name)}. For another, give --sheet.")
+    if cells.grid.typed and (reading.encoding or reading.separator):
+        notes.append(f"{path.name} is a workbook, so the encoding and the separator do not apply.")
     table.notes[:0] = notes
     return Source(path, table, cells.grid, sheet.name, book, before)
 

@@ -11,7 +11,7 @@ from kmeans_xl.errors import InputError, WorkbookError
 from kmeans_xl.files.encoding import decode, marked_encoding
 from kmeans_xl.files.separator import NONE, guess_separator, named_separator
 from kmeans_xl.files.sheets import Cells, Sheet
-from kmeans_xl.files.text_columns import TextColumn
+from kmeans_xl.files.text_columns import TextColumn, finish_columns
 from kmeans_xl.options import Reading
 from kmeans_xl.table.address import Box
 from kmeans_xl.table.grid import Grid, check_size
@@ -24,11 +24,12 @@ _PIECE = 1 << 20  # characters
 class TextReader:
     def __init__(self, data: bytes, name: str, reading: Reading) -> None:
         self.sheets = [Sheet(name.rpartition(".")[0] or name)]
-        if reading.encoding is None and marked_encoding(data) is None and b"\0" in data[:4096].rstrip(b"\0"):
+        if reading.encoding is None and marked_encoding(data) is None and _is_binary(data[:4096]):
             raise _not_text(name)
         text, notes = decode(data, name, reading.encoding)
         text = text.rstrip("\0\x1a")  # padding, and the end mark of MS-DOS
         _check_is_table(text, name)
+        text = text.replace("\0", "\ufffd")  # a stray one spoils its cell, not the file
         separator = named_separator(reading.separator) if reading.separator is not None else None
         if declared := _SEPARATOR_LINE.match(text):
             text, separator = text[declared.end() :], separator or declared[1]
@@ -38,7 +39,7 @@ class TextReader:
                 notes += doubts
             columns = _columns(text, name, separator)
         del text
-        finished = [column.finish(separator, reading.decimal) for column in columns]
+        finished = finish_columns(columns, separator, reading.decimal)
         grid = Grid.from_columns(finished, typed=False, separator=None if separator == NONE else separator)
         self._cells = Cells(grid, notes)
 
@@ -47,6 +48,11 @@ class TextReader:
 
     def cells(self, sheet: Sheet, wanted: Box | None) -> Cells:
         return self._cells
+
+
+def _is_binary(head: bytes) -> bool:
+    controls = re.findall(rb"[\x00-\x08\x0e-\x1a]", head.rstrip(b"\0"))
+    return len(controls) > 5 + len(head) / 20
 
 
 def _not_text(name: str) -> WorkbookError:
@@ -60,7 +66,7 @@ def _check_is_table(text: str, name: str) -> None:
     start = text[:2000].lstrip().lower()
     if not start and not text.strip():
         raise InputError(f"{name} is empty. Choose a file that holds a table.")
-    if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x1a]", start)) > 5 + len(start) / 20:
+    if "\0" in text and ("\0" * 8 in text or text.count("\0") > 2 + len(text) / 100):
         raise _not_text(name)
     if start.startswith(("<?xml", "<!doctype", "<html", "<table", "<meta", "<head", "mime-version:")):
         raise WorkbookError(
@@ -80,8 +86,8 @@ def _long_cells() -> Iterator[None]:
 
 
 def _columns(text: str, name: str, separator: str) -> list[TextColumn]:
-    lines = max(text.count("\n"), text.count("\r"), 1)
-    check_size(lines - 1, text.count(separator) // (lines + 1) + 1)  # before any cell is made
+    lines = max(text.count("\n"), text.count("\r")) + (not text.endswith(("\n", "\r")))
+    check_size(lines, text.count(separator) // lines + 1)  # before any cell is made
     reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True)
     columns: list[TextColumn] = []
     count = 0

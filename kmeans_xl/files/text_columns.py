@@ -22,40 +22,67 @@ class TextColumn:
     """Each block of cells is kept as one string: a Python string per cell takes four times the memory."""
 
     def __init__(self, blank_rows: int) -> None:
-        self._blocks = [_BETWEEN * (blank_rows - 1)] if blank_rows else []
-        self._length = blank_rows
+        self.blocks = [_BETWEEN * (blank_rows - 1)] if blank_rows else []
+        self.length = blank_rows
 
     def extend(self, cells: Sequence[str]) -> None:
-        self._blocks.append(_BETWEEN.join(cells))
-        self._length += len(cells)
+        self.blocks.append(_BETWEEN.join(cells))
+        self.length += len(cells)
 
-    def finish(self, separator: str, decimal: str | None) -> NDArray[np.object_] | NumberColumn:
-        blocks, self._blocks = self._blocks, []
-        mark = (decimal or _decimal_mark(blocks, separator)) if self._length > _LONG else None
-        numbers = _as_numbers(blocks, mark, self._length) if mark else None
-        if numbers is not None:
-            return numbers
-        cells = (cell for block in blocks for cell in block.split(_BETWEEN))
-        return np.fromiter(cells, object, self._length)
+    def has(self, pattern: str, sign: str) -> bool:
+        """`sign` is a character of every match, which spares most blocks the search."""
+        return any(sign in block and re.search(pattern, block) for block in self.blocks)
 
+    def proven_mark(self) -> str | None:
+        """The decimal mark that some cell proves, as 1.5 does and 1.500 does not."""
+        for mark in ".,":
+            if self.has(rf"\0-?(?:(?:0|\d{{4,}})\{mark}\d+|\d+\{mark}(?:\d\d?|\d{{4,}})) *\0", mark):
+                return mark
+        return None
 
-def _decimal_mark(blocks: list[str], separator: str) -> str | None:
-    """The mark that some number proves, as 1.5 does and 1.500 does not. None leaves it to the table."""
-    for mark in ".,":
-        proof = re.compile(rf"\0-?(?:(?:0|\d{{4,}})\{mark}\d+|\d+\{mark}(?:\d\d?|\d{{4,}})) *\0")
-        if any(mark in block and proof.search(block) for block in blocks):
-            return mark
-    doubtful = r",\d" if separator == "," else r"[.,]\d"
-    return None if any(re.search(doubtful, block) for block in blocks) else "."
+    def texts(self) -> NDArray[np.object_]:
+        cells = (cell for block in self.blocks for cell in block.split(_BETWEEN))
+        return np.fromiter(cells, object, self.length)
 
 
-def _as_numbers(blocks: list[str], mark: str, length: int) -> NumberColumn | None:
+def finish_columns(
+    columns: list[TextColumn], separator: str, decimal: str | None
+) -> list[NDArray[np.object_] | NumberColumn]:
+    """Floats for the long columns that can be read in only one way. The table's parser gets the rest."""
+    if not columns or columns[0].length <= _LONG:
+        return [column.texts() for column in columns]
+    marks = [decimal] * len(columns) if decimal else _marks(columns, separator)
+    numbers = [_as_numbers(column, mark) if mark else None for column, mark in zip(columns, marks, strict=True)]
+    rest = (column for column, found in zip(columns, numbers, strict=True) if found is None)
+    if not decimal and "," in marks and any(map(_has_doubtful_number, rest)):
+        # The parser settles 1.234 by the commas of the other columns, so it has to see them.
+        numbers = [None if mark == "," else found for mark, found in zip(marks, numbers, strict=True)]
+    return [column.texts() if found is None else found for column, found in zip(columns, numbers, strict=True)]
+
+
+def _marks(columns: list[TextColumn], separator: str) -> list[str | None]:
+    """A column that proves no mark follows the others, if they agree."""
+    own = [column.proven_mark() for column in columns]
+    proven = set(filter(None, own))
+    if not proven and separator == "," and not any(c.has(r"\d,\d\d?(?!\d)", ",") for c in columns):
+        proven = {"."}
+    shared = proven.pop() if len(proven) == 1 else None
+    return [
+        mark or (shared if _has_doubtful_number(column) else ".") for column, mark in zip(columns, own, strict=True)
+    ]
+
+
+def _has_doubtful_number(column: TextColumn) -> bool:
+    return any(column.has(rf"\{mark}\d{{3}}(?![\d.,])", mark) for mark in ".,")
+
+
+def _as_numbers(column: TextColumn, mark: str) -> NumberColumn | None:
     """None unless all but a few cells are plain numbers, and those few are words."""
     swap = str.maketrans(".,", ",.")
-    numbers = np.empty(length)
+    numbers = np.empty(column.length)
     others: dict[int, object] = {}
     start = 0
-    for block in blocks:
+    for block in column.blocks:
         dotted = block if mark == "." else block.translate(swap)
         cells = dotted.split(_BETWEEN)
         if not _ALL_PLAIN(dotted):
@@ -65,7 +92,7 @@ def _as_numbers(blocks: list[str], mark: str, length: int) -> NumberColumn | Non
                     return None
                 if cell:
                     others[start + offset] = cell if mark == "." else cell.translate(swap)
-            if len(others) > length / 2:
+            if len(others) > column.length / 2:
                 return None
         numbers[start : start + len(cells)] = list(map(float, cells))
         start += len(cells)

@@ -82,6 +82,14 @@ def test_a_named_output_is_replaced_and_a_folder_is_filled(tmp_path):
     assert run(path, output=tmp_path / "reports").path == tmp_path / "reports/book-clusters.xlsx"
 
 
+def test_an_output_in_the_home_folder_and_without_extension(tmp_path, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    saved(tmp_path, BOOK)
+    assert run("~/book.xlsx", output="~/out").path == tmp_path / "out.xlsx"
+    assert run("~/book.xlsx", output="~/book").path == tmp_path / "book-2.xlsx"
+
+
 def test_with_no_source_the_sheet_stands_alone(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert sheets(deliver(None, guest, "Report", suffix="lesson").path) == ["Report"]

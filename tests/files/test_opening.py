@@ -106,8 +106,9 @@ def test_what_cannot_be_read_is_named(tmp_path, data, message):
 
 def test_a_missing_file_or_a_folder(tmp_path):
     saved(tmp_path, BOOK, "sales.xlsx")
-    with pytest.raises(WorkbookError, match=r"no file .*Did you mean .*sales\.xlsx"):
-        read(tmp_path / "sale.xlsx")
+    for name in ("sale.xlsx", "Sales", "sales.xls"):
+        with pytest.raises(WorkbookError, match=r"no file .*Did you mean .*sales\.xlsx"):
+            read(tmp_path / name)
     with pytest.raises(WorkbookError, match="is a folder"):
         read(tmp_path)
 

@@ -1,13 +1,14 @@
 import csv
 import io
+from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kmeans_xl.errors import InputError, WorkbookError
-from kmeans_xl.files import read_table
+from kmeans_xl.files import read_table, text_columns
 from kmeans_xl.files.text import TextReader
 from kmeans_xl.options import Reading
 from kmeans_xl.table.grid import NumberColumn
@@ -83,6 +84,12 @@ def test_flags_settle_what_is_ambiguous(tmp_path):
         cells("a,b", separator=";;")
 
 
+def test_a_stray_zero_byte_spoils_only_its_cell_but_a_zeroed_block_is_damage():
+    assert cells("a,b\n1\x002,3\n")[1] == ["1\ufffd2", "3"]
+    with pytest.raises(WorkbookError, match="nor a text file"):
+        cells("1,2\n" * 20_000 + "\0" * 512 + "3,4\n")
+
+
 def test_ragged_rows_line_breaks_and_long_cells():
     long = "x" * 200_000
     assert cells(f'a,b,c,,\n"two\nlines",1\n\n{long},2,3,4\n\x1a') == [
@@ -146,6 +153,31 @@ def test_a_late_cell_can_still_decide_the_decimal_mark(tmp_path):
     rows = [f"1.{100 + i % 800};{i % 7}" for i in range(6_000)]
     data = read(saved(tmp_path, "\n".join(["x;y", *rows, "1.234,5;1"]).encode()))
     assert data.values[[0, -1], 0].tolist() == [1100, 1234.5]
+
+
+@given(
+    st.lists(
+        st.sampled_from(
+            ["{}.{}5", "{},{}5", "{}.{}50", "{},{}50", "{}.{}00 €", "{}.{}00,5", "{},{}00.5", "{}{}", "00{}{}"]
+        ),
+        min_size=2,
+        max_size=4,
+    ),
+    st.sampled_from(",;\t"),
+    st.sampled_from([None, ".", ","]),
+)
+@settings(max_examples=200)
+def test_length_does_not_change_how_numbers_are_read(tmp_path, spellings, separator, decimal):
+    rows = [[spelling.format(1 + i * 7 % 9, i % 4) for spelling in spellings] for i in range(12)]
+    path = saved(tmp_path, spelt([list("abcd")[: len(spellings)], *rows], separator).encode())
+
+    def numbers():
+        table = read_table(path, Reading(separator=separator, decimal=decimal)).table
+        return [column.cells.numbers for column in table.columns]
+
+    with mock.patch.object(text_columns, "_LONG", 0):
+        as_long_file = numbers()
+    np.testing.assert_array_equal(as_long_file, numbers())
 
 
 def test_a_column_that_starts_late_keeps_its_rows():
