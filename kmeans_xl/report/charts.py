@@ -13,6 +13,7 @@ from kmeans_xl.report.formats import NumberFormat, fixed, scientific
 HALF_WIDTH = 550
 HEIGHT = 380
 SMALL_HEIGHT = 280
+_LARGEST = 5e307  # Excel's numbers end soon after
 _MILLIONS = NumberFormat('#,##0,," M";-#,##0,," M";0', "")
 
 
@@ -26,11 +27,11 @@ class Scale:
 
     @classmethod
     def around(cls, values: ArrayLike, least_step: float = 0.0) -> "Scale":
-        low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        low, high = np.clip([np.nanmin(values), np.nanmax(values)], -_LARGEST, _LARGEST).tolist()
         size = max(abs(low), abs(high))
         if high - low <= size * 1e-13:
             low, high = low - (size or 1) / 10, high + (size or 1) / 10
-        step = max(round_step(high / 7 - low / 7), least_step)
+        step = max(_round_step(max(high / 7 - low / 7, 1 / _LARGEST)), least_step)
         return cls(math.floor(low / step) * step, math.ceil(high / step) * step, step)
 
     @property
@@ -42,7 +43,7 @@ class Scale:
         return _MILLIONS if last_digit >= 6 else fixed(max(-last_digit, 0))
 
 
-def round_step(least: float) -> float:
+def _round_step(least: float) -> float:
     """The first of 1, 2, 5, 10, 20, ... times a power of ten that is at least this."""
     power = 10.0 ** math.floor(math.log10(least))
     return next(factor * power for factor in (1, 2, 5, 10, 20) if factor * power >= least)

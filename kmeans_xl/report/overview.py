@@ -78,7 +78,10 @@ def _page_widths(analysis: Analysis, listed: list[Column], words: Column) -> lis
     # Large numbers recur in most tables, so every column makes room for them.
     numbers = sorted(cell.width() for column in listed[3:] for cell in column.cells if not isinstance(cell.value, str))
     usual = max([NARROWEST_COLUMN, *numbers[len(numbers) * 3 // 4 :][:1]])
-    widths = [NARROWEST_COLUMN, *(max(_width(column), usual) for column in listed[1:])]
+    widths = [NARROWEST_COLUMN]
+    for pixels in (max(_width(column), usual) for column in listed[1:]):
+        # The tables below share these columns, and have no use for a very wide one.
+        widths += [pixels] if pixels <= max(_WIDEST_FOR_ONE_LINE, usual) else [pixels // 2 + 1] * 2
     if heat_map.has_heat_map(analysis):
         return filled(widths, usual, max(_ROOM_BESIDE_THE_HEAT_MAP, sum(widths) + 1)) + heat_map.WIDTHS
     room = min(max(words.width(), *(cell.width() for cell in words.cells)), _ROOM_FOR_WORDS)

@@ -22,6 +22,7 @@ from kmeans_xl.table.address import column_letters
 WIDTH = 1110
 NARROWEST_COLUMN = 86
 _MARGIN = 24
+_PAPER_SHAPE = 0.64  # height over width inside the margins of A4 on its side; US Letter is taller
 _LARGEST_SHARE = 0.45  # of the page, for one column of a table
 _CHARTS_BESIDE = 400  # pixels from the left, for a chart beside a narrow table
 _LONGEST_PARAGRAPH = 1500
@@ -58,9 +59,11 @@ class Page:
         self.sheet = sheet
         self.left = margin_column + 1
         self.widths = list(widths)
+        self._columns = len(widths)
         self.row = 0
         self.spots: list[Spot] = []
         self.parts: list[tuple[str, int]] = []
+        self._starts: list[int] = []  # rows at which a printed page may begin
         for column, pixels in enumerate([_MARGIN, *widths], margin_column):
             sheet.set_width(column, pixels)
         sheet.worksheet.hide_gridlines(2)
@@ -87,9 +90,11 @@ class Page:
         for offset in range(len(self.widths)):
             self.sheet.put(self.row, self.left + offset, None if offset else name, styles.PART)
         self.parts.append((name, self.row))
+        self.allow_break()
         self.row += 1
 
     def title(self, name: str, how_to_read: str = "") -> None:
+        self.allow_break()
         self.row += 1
         self.sheet.put(self.row, self.left, name, styles.TITLE)
         self.row += 1
@@ -128,6 +133,7 @@ class Page:
 
     def charts(self, *charts: Chart) -> None:
         """Charts side by side."""
+        self.allow_break()
         top, x = self.row + 1, 0
         for chart in charts:
             self.row = max(self.row, self.draw(chart, top, x))
@@ -137,6 +143,20 @@ class Page:
         """Keep room for a chart, and return the first row below it."""
         self.spots.append(Spot(chart, row, x))
         return row + math.ceil(chart.height / ROW_PIXELS)
+
+    def allow_break(self) -> None:
+        """Let a printed page begin here, unless this is just under a band or beside the heat map."""
+        if self._starts[-1:] != [self.row - 1] and len(self.widths) == self._columns:
+            self._starts.append(self.row)
+
+    def break_pages(self) -> None:
+        """End each printed page between sections, so that no chart is cut in two."""
+        rows = int(sum(self.sheet.widths.values()) * _PAPER_SHAPE / ROW_PIXELS)
+        breaks = [0]
+        for start, stop in pairwise([*self._starts, self.row]):
+            if stop - breaks[-1] > rows:
+                breaks.append(start)
+        self.sheet.worksheet.set_h_pagebreaks(breaks[1:])
 
     def _edges(self, needs: Sequence[int]) -> list[int]:
         """The page's column at which each of these starts, and then the one after the last."""

@@ -45,6 +45,7 @@ def _write_page(page: Page, analysis: Analysis, overview: Overview) -> None:
     if not overview.is_whole:
         details.write_centroids(page, analysis)
     if analysis.projection.kind == "columns":
+        page.allow_break()
         bottom = heat_map.write_heat_map(page, analysis, page.row + 1)
         with page.narrowed(heat_map.BINS + 1):
             form = _write_notes_and_form(page, analysis)
@@ -66,6 +67,7 @@ def _write_page(page: Page, analysis: Analysis, overview: Overview) -> None:
     if form:
         try_row.write_workings(page, analysis.model, form)
     draw_charts(page)
+    page.break_pages()
 
     contents = "  ·  ".join(f"{name} (row {row + 1})".replace(" ", "\xa0") for name, row in page.parts)
     style = styles.PLAIN.but(wrap=True, valign="top", colour=styles.TITLE.colour)

@@ -32,6 +32,7 @@ class Sheet:
         self._package = io.BytesIO()
         self.book = xlsxwriter.Workbook(self._package, {"in_memory": True})
         self.worksheet = self.book.add_worksheet(name)
+        self.widths: dict[int, int] = {}
         self._styles: dict[Style, int] = {}
         self._cells: defaultdict[int, dict[int, tuple[Value, int]]] = defaultdict(dict)
         self._heights: dict[int, int] = {}
@@ -64,6 +65,7 @@ class Sheet:
         self._long_rows, self._long, self._long_left = rows, columns, left
 
     def set_width(self, column: int, pixels: int) -> None:
+        self.widths[column] = pixels
         self.worksheet.set_column_pixels(column, column, pixels)
 
     def set_height(self, row: int, pixels: int) -> None:

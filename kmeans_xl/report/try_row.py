@@ -31,7 +31,7 @@ class Form(NamedTuple):
 
 def write_form(page: Page, analysis: Analysis) -> Form | None:
     model = analysis.model
-    if obstacle := _obstacle(model):
+    if obstacle := _obstacle(analysis):
         page.title(_TITLE, f"There are no formulas for this analysis, because {obstacle}. Use Assign New Rows.")
         return None
     limited = analysis.options.min_size or analysis.options.max_size
@@ -80,12 +80,14 @@ def _example(analysis: Analysis) -> Floats:
     return np.array([float(suited(values, digits=6).show(values[0]).replace(",", "")) for values in rows.T])
 
 
-def _obstacle(model: Model) -> str:
+def _obstacle(analysis: Analysis) -> str:
+    model = analysis.model
     if model.space.categorical:
         return "it uses text columns"
     if len(model.space.numeric) > _MOST_COLUMNS or model.centres.size > _MOST_CELLS:
         return "it has too many columns or clusters"
-    size = np.abs(model.centres).max()
+    example_distance = analysis.tables["central_rows"].iloc[:1, 1]
+    size = float(np.abs([*model.centres.ravel(), *model.space.offsets, *example_distance]).max())
     return "" if size == 0 or 1 / _LARGEST < size < _LARGEST else "its numbers are too large or too small for Excel"
 
 

@@ -83,6 +83,16 @@ def test_it_prints_one_page_wide_at_a_readable_size(book):
     assert sum(pixels.values()) < 2000
 
 
+def test_no_printed_page_ends_inside_a_chart(book):
+    breaks = [0, *(line.id for line in book.sheet.row_breaks.brk)]
+    rows_on_a4 = sum(column_pixels(book.sheet).values()) * (8.27 - 1.1) / (11.69 - 0.8) / 20
+    for anchor in book.parts("xl/drawings/")[0]:
+        top, bottom = (int(anchor.findtext(f"{{*}}{end}/{{*}}row")) for end in ("from", "to"))
+        start = max(row for row in breaks if row <= top)
+        assert not any(top < row < bottom for row in breaks)
+        assert bottom - start <= rows_on_a4
+
+
 def test_a_huge_table_is_cut_with_a_note():
     book = Book.of(analyse(blobs(columns=35), 2))
     note = book.sheet.cell(book.find("Correlations").row + 1, book.find("Correlations").column).value

@@ -1,8 +1,11 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from kmeans_xl.report.charts import Scale
+from kmeans_xl.report.pictures import drawn_rows
 from tests.report.reading import Book, analyse, blobs
 
 
@@ -30,14 +33,17 @@ def test_the_scatter_holds_each_row_in_its_cluster():
         assert points["Centroids"][number - 1] == pytest.approx(rows.mean().to_numpy())
 
 
-def test_a_sampled_scatter_says_so_and_keeps_a_small_cluster():
-    rng = np.random.default_rng(0)
-    data = np.vstack([rng.uniform(size=(4000, 2)), rng.uniform(1.1, 1.2, (5, 2))])
-    book = Book.of(analyse(data, 2, init=[[0.5, 0.5], [1.15, 1.15]], max_iter=1))
-    sizes = {name: len(points) for name, points in book.points("Rows by cluster").items()}
-    assert sizes["Cluster 1"] + sizes["Cluster 2"] < 3100
-    assert (book.points("Rows by cluster")["Cluster 2"].min(axis=1) > 1).sum() == 5
-    assert any("a sample of 3,0" in text for text in book.texts)
+def test_a_sampled_scatter_says_so():
+    book = Book.of(analyse(blobs(3500, 2, 2), 2))
+    points = book.points("Rows by cluster")
+    assert len(points["Cluster 1"]) + len(points["Cluster 2"]) == 3000
+    assert any("a sample of 3,000 rows" in text for text in book.texts)
+
+
+def test_a_sample_keeps_a_small_cluster():
+    labels = np.repeat([0, 1], [200_000, 5])
+    analysis = SimpleNamespace(k=2, far=np.zeros(len(labels), bool), fit=SimpleNamespace(labels=labels))
+    assert np.bincount(labels[drawn_rows(analysis)]) == pytest.approx([3000, 5], rel=0.01)
 
 
 def test_the_heat_map_counts_like_a_histogram_with_north_up(towns):
