@@ -76,9 +76,10 @@ class Determinant(Trace):
         whitened = (state.centres - state.centres[0]) @ state.metric
         across = (to_own + to_other - squared_distances(whitened, whitened)[:, labels]) / 2
         movable = np.bincount(labels, minlength=self.k)[labels] > 1
-        leaving = weights * totals[labels] / np.where(movable, totals[labels] - weights, np.inf)
-        joining = weights * totals[:, None] / (totals[:, None] + weights)
-        ratios = (1 - leaving * to_own) * (1 + joining * to_other) + leaving * joining * across**2
+        remaining = np.where(movable & (totals[labels] > weights), totals[labels] - weights, np.inf)
+        leaving = weights * (totals[labels] / remaining)
+        joining = weights * (totals[:, None] / (totals[:, None] + weights))
+        ratios = (1 - leaving * to_own) * (1 + joining * to_other) + (leaving * across) * (joining * across)
         ratios[labels, rows] = 1.0
         targets, lowest = ratios.argmin(axis=0), ratios.min(axis=0)
         helpful = lowest < 1 - 1e-10

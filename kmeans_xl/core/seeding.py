@@ -75,7 +75,7 @@ def _ward_merges(x: Floats, weights: Floats) -> list[tuple[float, int, int]]:
     while len(merges) < len(x) - 1:
         chain = chain or [int(alive.argmax())]
         tip = chain[-1]
-        costs = squared_distances(centres, centres[[tip]])[0] * (sizes * sizes[tip] / (sizes + sizes[tip]))
+        costs = squared_distances(centres, centres[[tip]])[0] * (sizes / (sizes + sizes[tip]) * sizes[tip])
         costs[~alive] = costs[tip] = np.inf
         if len(chain) == 1 or costs.min() < costs[chain[-2]]:
             chain.append(int(costs.argmin()))

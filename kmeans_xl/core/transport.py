@@ -61,9 +61,11 @@ class Transport:
             movers = [_cheapest_rows(costs, labels, *pair) for pair in pairwise(chain)]
             sizes = np.bincount(labels, minlength=self.k)
             wanted = max(sizes[chain[0]] - self.high, self.low - sizes[chain[-1]], 1)
-            count = min(wanted, sizes[chain[0]] - self.low, self.high - sizes[chain[-1]], *map(len, movers))
+            room = min(sizes[chain[0]] - self.low, self.high - sizes[chain[-1]]) if chain[0] != chain[-1] else 1
+            count = min(wanted, room, *map(len, movers))
             for rows, target in zip(movers, chain[1:], strict=True):
                 labels[rows[:count]] = target
+                noise = max(noise, 1e-13 * float(costs[target, rows[0]]))
             for j in chain:
                 exchange[j] = _cheapest_exchanges(costs, labels, j)
         return labels
@@ -90,7 +92,7 @@ class Transport:
                 price = self._price(priced.min(axis=0) - costs[j])
                 # Overshooting lets neighbours that are all too full raise their prices together sooner.
                 beyond = price + 0.5 * (price - self.prices[j])
-                self.prices[j] = beyond if sweeps > 1 and beyond * price > 0 else price
+                self.prices[j] = beyond if sweeps > 1 and np.sign(beyond) == np.sign(price) else price
                 priced[j] = costs[j] + self.prices[j]
 
     def _price(self, advantages: Floats) -> float:
@@ -115,6 +117,8 @@ class Transport:
             return []
         while previous[chain[0]] >= 0:
             chain.insert(0, int(previous[chain[0]]))
+            if chain[0] in chain[1:]:  # a ring that saves, left by rounding in the prices
+                return chain[: chain.index(chain[0], 1) + 1]
         return chain
 
 

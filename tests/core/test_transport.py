@@ -62,3 +62,10 @@ def test_limits_count_rows_under_every_criterion_and_weighting(criterion):
 def test_impossible_limits_show_the_arithmetic(n, limits, words):
     with pytest.raises(InputError, match=words):
         core.fit(np.arange(float(n))[:, None], 3, None, core.Plan(**limits))
+
+
+@given(seeds)
+def test_values_of_wildly_different_sizes_end_within_the_limits(seed):
+    rng = np.random.default_rng(seed)
+    x = rng.normal(size=(9, 3)) * 10.0 ** rng.integers(-40, 40, (9, 1))
+    assert np.bincount(core.fit(x, 4, None, core.Plan(effort="quick", min_size=2)).labels).min() == 2
