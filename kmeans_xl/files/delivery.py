@@ -36,7 +36,9 @@ class _Target(NamedTuple):
 
 
 def check_destination(path: FilePath | None, output: FilePath | None, in_place: bool) -> None:
-    """Refuse an output that cannot be written, before the long work is done."""
+    """Refuse an output that the user named and that cannot be written, before the long work is done."""
+    if output is None and not in_place:
+        return  # there may be nothing to write
     file = None if path is None else as_path(path)
     book = None
     if file and is_package(read_bytes(file, 4)):

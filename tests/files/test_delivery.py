@@ -1,3 +1,4 @@
+import os
 from concurrent.futures import ThreadPoolExecutor
 
 import openpyxl
@@ -88,6 +89,16 @@ def test_an_output_in_the_home_folder_and_without_extension(tmp_path, monkeypatc
     saved(tmp_path, BOOK)
     assert run("~/book.xlsx", output="~/out").path == tmp_path / "out.xlsx"
     assert run("~/book.xlsx", output="~/book").path == tmp_path / "book-2.xlsx"
+
+
+def test_a_read_only_folder_matters_only_for_writing(tmp_path, monkeypatch):
+    path = saved(tmp_path, BOOK)
+    monkeypatch.setattr(os, "access", lambda *arguments: False)  # root may write anywhere
+    check_destination(path, None, False)
+    with pytest.raises(WorkbookError, match="read-only"):
+        check_destination(path, tmp_path, False)
+    with pytest.raises(WorkbookError, match="read-only"):
+        run(path)
 
 
 def test_with_no_source_the_sheet_stands_alone(tmp_path, monkeypatch):
