@@ -47,7 +47,7 @@ class Blanks:
         """The first few cells, such as "cells B3, C9 and 12 more"."""
         count = np.count_nonzero(self.missing)
         first = np.flatnonzero(self.in_row)[:5]
-        cells = [(int(self.rows[first[i]]), self.columns[c]) for i, c in np.argwhere(self.missing[first])]
+        cells = sorted((int(self.rows[first[i]]), self.columns[c]) for i, c in np.argwhere(self.missing[first]))
         places = (self.table.place(row, j).removeprefix("cell ") for row, j in cells)
         noun = "" if self.table.sheet_row is None else "cell " if count == 1 else "cells "
         return noun + listed(places, int(count))
@@ -65,7 +65,7 @@ class Blanks:
     def dropped_note(self) -> str:
         where = f" in {self.names()}" if self.table.sheet_row is not None else ""
         count = counted(np.count_nonzero(self.in_row), "row")
-        return f"Left out {count} with a missing value{where}: {self.places()}."
+        return f"Left out {count} with missing values{where}: {self.places()}."
 
     def stray_notes(self) -> list[str]:
         """Words in a column of numbers may be figures that we could not read, so they are quoted."""

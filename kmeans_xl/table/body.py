@@ -33,9 +33,12 @@ def find_body(block: Block, header: Header) -> Body:
     repeats = _repeats(block, header, rows)
     rows = np.setdiff1d(rows, repeats, assume_unique=True)
     wide = rows[~block.is_lone_text[rows]]
-    numeric = block.holds(wide) == Kind.NUMBER
+    several = wide[block.filled[wide] > 1] if block.width > 2 else wide
+    numeric = block.holds(several if len(several) * 2 >= len(wide) else wide) == Kind.NUMBER
     end = _end(block, wide if len(wide) else rows, numeric) if len(rows) else header.body
-    lone = rows[block.is_lone_text[rows] & (rows < end)]
+    lone = rows[(block.filled[rows] == 1) & (rows < end)]
+    # A section may be named by a year, which then stands among the row names.
+    lone = lone[block.is_lone_text[lone] | (block.is_number[lone] & ~numeric).any(axis=1)]
     # With one value per row, a name alone is more likely a row whose value is blank.
     sections = lone
     if block.width == 1 or not len(wide):

@@ -1,6 +1,6 @@
 """Make a table of Python data: a DataFrame, a Series, an array, or a list of rows. It is never written to."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from typing import Any
 
@@ -9,11 +9,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from kmeans_xl.errors import InputError
+from kmeans_xl.limits import MAX_COLUMNS
 from kmeans_xl.table.block import Block
 from kmeans_xl.table.cells import Cells, shown
 from kmeans_xl.table.decimals import settle_numbers
 from kmeans_xl.table.finder import read_block
 from kmeans_xl.table.grid import Grid, check_size
+from kmeans_xl.table.names import folded
 from kmeans_xl.table.records import skip_totals
 from kmeans_xl.table.table import Column, NoTableError, Table, distinct_names
 from kmeans_xl.table.texts import Kind
@@ -30,9 +32,10 @@ def as_table(data: Any) -> Table:
     if isinstance(data, pd.DataFrame):
         return _from_frame(data)
     if isinstance(data, str | bytes | PathLike):
-        raise InputError(f"The data is a text or a path. {_EXPECTED} To read a file, use analyze.")
+        raise InputError(f"The data is a text or a path. {_EXPECTED} A file is read by analyze, or by pandas.")
     if isinstance(data, Mapping):
-        return _from_frame(_frame_of(data))
+        is_one_row = all(map(pd.api.types.is_scalar, data.values()))
+        return _from_frame(_frame_of([dict(data)] if is_one_row else data))
     if hasattr(data, "to_pandas"):  # polars, Arrow
         return as_table(data.to_pandas())
     if hasattr(data, "toarray"):  # a sparse matrix
@@ -43,6 +46,18 @@ def as_table(data: Any) -> Table:
     if isinstance(data, Iterable):
         return _from_list(list(data))
     raise InputError(f"Cannot cluster data of the type {type(data).__name__}. {_EXPECTED}")
+
+
+def as_one_row(table: Table, names: Sequence[str]) -> Table:
+    """A Series or a flat list arrives as a column. If it holds one value for each of `names`, it is a row."""
+    if len(table.columns) > 1 or table.source or table.n_rows > MAX_COLUMNS:
+        return table
+    column = table.columns[0]
+    by_name = table.index_names_rows and set(map(folded, names)) <= set(map(folded, table.row_numbers()))
+    if not by_name and (column.headed or not 1 < len(names) == table.n_rows):
+        return table
+    row = [column.cells.value(i) for i in range(table.n_rows)]
+    return _from_frame(pd.DataFrame([row], columns=table.index if by_name else None, dtype=object))
 
 
 def _frame_of(data: Any) -> pd.DataFrame:

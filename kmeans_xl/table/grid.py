@@ -1,7 +1,6 @@
 """The cells of a sheet or a text file as they were read, before anything is made of them."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any, Self
@@ -12,9 +11,6 @@ from numpy.typing import NDArray
 from kmeans_xl.errors import InputError
 from kmeans_xl.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 from kmeans_xl.table.address import Box
-
-_LOSES_DIGITS = re.compile(r"\s*[+-]?(0\d+|\d{16,})\s*")
-_MAYBE_THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2}\.\d{3}\s*")
 
 
 @dataclass(frozen=True)
@@ -40,18 +36,6 @@ class NumberColumn:
 
     def __len__(self) -> int:
         return len(self.numbers)
-
-
-def safe_as_floats(sample: Iterable[str]) -> bool:
-    """Whether a text column that starts like this may be read by a plain float parser.
-
-    It may not if that would lose something: the zeros of 007, the end of a long ID, or the doubt
-    whether 1.234 is a thousand and more.
-    """
-    texts = list(sample)
-    dotted = [text for text in texts if "." in text]
-    doubtful = bool(dotted) and all(map(_MAYBE_THOUSANDS.fullmatch, dotted))
-    return not doubtful and not any(map(_LOSES_DIGITS.fullmatch, texts))
 
 
 def check_size(rows: int, columns: int) -> None:

@@ -23,7 +23,7 @@ _ID = re.compile(
 # Enough if no value occurs twice.
 _ID_IF_DISTINCT = re.compile(
     rf"(?!.* of )(?:.* )?(?:no|nr|num|number|nummer|numero|número|numéro|n°|nº|#|key|ref|reference)"
-    rf"|(?:{_THINGS})(?:no|nr|num|nummer|number|key)?|index|idx|sno|s n|unnamed 0|level 0"
+    rf"|(?:{_THINGS})(?:no|nr|num|nummer|number|key)?|index|idx|seq|sequence|sno|s n|unnamed 0|level 0"
 )
 _ROW_NAMES = re.compile(rf"(?:(?:{_THINGS}|country|state|city|region|company) ?)?(?:name|id|label)?(?<=.)")
 _MEASURE = re.compile(
@@ -32,8 +32,11 @@ _MEASURE = re.compile(
 )
 _CODE = re.compile(
     r"(?:.* )?(?:region|channel|type|category|class|group|gender|sex|status|segment|zone|district|department"
-    r"|dept|country|state|race|ethnicity|colou?r|brand|species|origin|occupation)"
+    r"|dept|country|state|race|ethnicity|colou?r|brand|species|origin|occupation)|year|month|quarter|weekday"
 )
+_DATE = re.compile(r"(?:.* )?(?:date|datum|timestamp|dob|born|joined|created|opened|updated)(?: .*)?")
+# Excel's day numbers, dates like 20240131, and Unix time.
+_DATE_RANGES = ((10_000, 60_000), (19_000_000, 21_000_000), (5e8, 3e12))
 _EARLIER_CLUSTER = re.compile(r"(?:k ?means )?cluster(?: id| no| number| label)?(?: \d+)?|kmeans")
 _BESIDE_CLUSTER = re.compile(r"(?:distance(?: km| to .*)?|silhouette|correlation|note)(?: \d+)?")
 _MOST_CODES = 12
@@ -83,7 +86,8 @@ def _has_leading_zeros(column: Column, rows: Rows, first: bool) -> bool:
 
 def is_run(column: Column, rows: Rows) -> bool:
     """Whether the values count the rows, in any order. A long run may have lost a few to deletion."""
-    if len(rows) < 4 or not _whole(_present(column, rows[:HEAD])):
+    head = _present(column, rows[:HEAD])
+    if len(rows) < 4 or not _whole(head) or len(np.unique(head)) < len(head):
         return False
     if column.headed and _MEASURE.fullmatch(_spaced(column.name)):
         return False
@@ -107,6 +111,13 @@ def looks_like_codes(column: Column, rows: Rows) -> tuple[bool, bool]:
         return False, False
     by_header = column.declared_category or bool(_CODE.fullmatch(_spaced(column.name)))
     return by_header, len(rows) >= 20 and values[0] == 1 and values[-1] == len(values) <= 6
+
+
+def looks_like_dates(column: Column, rows: Rows) -> bool:
+    if column.holds != Kind.NUMBER or not _DATE.fullmatch(_spaced(column.name)):
+        return False
+    values = _present(column, rows)
+    return any(((low < values) & (values < high)).all() for low, high in _DATE_RANGES)
 
 
 def earlier_results(columns: Sequence[Column], rows: Rows) -> set[int]:

@@ -33,8 +33,9 @@ class Spelling(NamedTuple):
 
 
 _SPACERS = " \u00a0\u202f\u2009'’"
-_WITH_DOT = str.maketrans("−", "-", _SPACERS + ",")
-_WITH_COMMA = str.maketrans("−,", "-.", _SPACERS + ".")
+_WITH_DOT = str.maketrans("−．", "-.", _SPACERS + ",，")
+_WITH_COMMA = str.maketrans("−,，", "-..", _SPACERS + ".．")
+_NARROW = str.maketrans("０１２３４５６７８９．，（）", "0123456789.,()")  # from East Asian keyboards
 _SIGNS = str.maketrans("−–—‒‐‑﹣－＋", "--------+", "'\u200b\u200e\u200f\u202a\u202c\ufeff")
 _SIGN_OF = {("", ""): "", ("+", ""): "", ("-", ""): "-", ("", "-"): "-", ("(", ")"): "-"}
 _UNIT = re.compile(
@@ -42,7 +43,7 @@ _UNIT = re.compile(
     r"|USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|RUB|KRW|HKD|SGD|AED"
 )
 _PARTS = re.compile(rf"(\D{{0,24}}?)([.,]?\d[\d.,{_SPACERS}]*(?<![{_SPACERS}])(?:[eE][-+−]?\d+)?)(\D*)")
-_THOUSANDS_HEADING = re.compile(r"\D+000\D*")  # "$000" and "('000)" name a unit
+_THOUSANDS_HEADING = re.compile(r"[^\d.,]+000\D*")  # "$000" and "('000)" name a unit
 
 
 def _grouped(separator: str) -> str:
@@ -65,7 +66,7 @@ def spelling(text: str) -> Spelling | None:
     """How the text spells a number, or None if it is not one."""
     start = len(text) - len(text.lstrip())
     # "12,-" is twelve and no cents.
-    body = re.sub(r"(?<=\d)[.,][-–]{1,2}(?=\D*$)", "", text.strip())
+    body = re.sub(r"(?<=\d)[.,][-–]{1,2}(?=\D*$)", "", text.strip().translate(_NARROW))
     parts = _PARTS.fullmatch(body)
     if not parts or _THOUSANDS_HEADING.fullmatch(body):
         return None

@@ -79,30 +79,33 @@ def assign_roles(table: Table, options: Options, rows: Rows) -> Roles:
     for j in wanted or ():
         if j not in excluded:
             _add_named(table, roles, j, as_categories)
+    if wanted is not None and excluded.issuperset(wanted):
+        cause = "Every column named in columns is also excluded" if wanted else "The list of columns is empty"
+        raise InputError(f"{cause}, so nothing is left to cluster. Name at least one column to use.")
     if not roles.numeric and not roles.categorical:
         raise InputError(_nothing_to_cluster(table, roles))
     return roles
 
 
 def _find_label(table: Table, options: Options, rows: Rows, taken: set[int | None]) -> int | None:
-    if table.is_array or table.index_names_rows or 0 in taken:
+    if table.is_array or table.index_names_rows:
         return None
-    first = table.columns[0]
-    if options.classic or first.holds == Kind.DATE:
-        return 0
+    j = next((j for j, column in enumerate(table.columns) if options.classic or column.holds != Kind.BLANK), 0)
+    others = [column for other, column in enumerate(table.columns) if other != j and other not in taken]
+    is_label = options.classic or _names_rows(table.columns[j], others, rows, options.categories == "include")
+    return j if is_label and j not in taken else None
+
+
+def _names_rows(first: Column, others: list[Column], rows: Rows, as_categories: bool) -> bool:
     if first.holds == Kind.TEXT:
-        return None if options.categories == "include" and _has_few_values(first, rows) else 0
+        return not (as_categories and _has_few_values(first, rows))
     if first.holds != Kind.NUMBER or identifiers.earlier_results([first], rows):
-        return None
+        return first.holds == Kind.DATE
     if identifiers.is_named_id(first, rows, first=True) or _mixes_numbers_and_names(first, rows):
-        return 0
-    usable = (Kind.NUMBER, Kind.FLAG, *([Kind.TEXT] if options.categories == "include" else []))
-    others = (column for j, column in enumerate(table.columns) if j and j not in taken and column.holds in usable)
-    return (
-        0
-        if identifiers.is_run(first, rows) and any(not is_constant(c, rows, c.holds == Kind.TEXT) for c in others)
-        else None
-    )
+        return True
+    usable = (Kind.NUMBER, Kind.FLAG, Kind.TEXT) if as_categories else (Kind.NUMBER, Kind.FLAG)
+    varying = (not is_constant(c, rows, c.holds == Kind.TEXT) for c in others if c.holds in usable)
+    return identifiers.is_run(first, rows) and any(varying)
 
 
 def _mixes_numbers_and_names(column: Column, rows: Rows) -> bool:
@@ -183,6 +186,8 @@ def _nothing_to_cluster(table: Table, roles: Roles) -> str:
         remedy = "; to cluster it, name it in columns" if table.columns[roles.label].holds == Kind.NUMBER else ""
         parts.append(f"{quoted(table.names[roles.label])} names the rows{remedy}.")
     parts += roles.notes(table)
-    if not roles.left_out["text"]:
+    if len(table.columns) == 1 and any(mark in table.names[0] for mark in ",;|\t"):
+        parts.append("Its cells seem to be joined into one column: set separator, or use Text to Columns in Excel.")
+    elif not roles.left_out["text"]:
         parts.append("Check the range, and that the numbers are in columns of their own.")
     return " ".join(parts)

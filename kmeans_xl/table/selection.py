@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from kmeans_xl.errors import InputError
 from kmeans_xl.options import Options
-from kmeans_xl.table import identifiers, values
+from kmeans_xl.table import identifiers, remarks, values
 from kmeans_xl.table.blanks import Blanks
 from kmeans_xl.table.cells import Rows
 from kmeans_xl.table.dataset import Dataset
+from kmeans_xl.table.frames import as_one_row
 from kmeans_xl.table.records import skip
 from kmeans_xl.table.roles import Roles, assign_roles, drop_sparse
 from kmeans_xl.table.table import NoTableError, Table
@@ -49,7 +50,7 @@ def select(table: Table, options: Options) -> Dataset:
             raise InputError(f"Too few rows are complete: {len(counting)} of {len(rows):,}. {dropped.remedy()}")
         roles.drop_constant(table, counting)
     dataset = _dataset(table, roles, used, None if weights is None else weights[used], blanks, dropped, None)
-    return replace(dataset, warnings=(*dataset.warnings, *_code_warnings(table, roles, used)))
+    return replace(dataset, warnings=(*dataset.warnings, *remarks.role_warnings(table, roles, used)))
 
 
 @np.errstate(all="ignore")
@@ -57,6 +58,7 @@ def select_known(
     table: Table, numeric: Sequence[str], categorical: Sequence[str], fill: Sequence[float] | Floats | None = None
 ) -> Dataset:
     """The columns of a model, for new rows. With `fill`, blanks take those means and their rows stay."""
+    table = as_one_row(table, [*numeric, *categorical])
     complete = _is_complete(table)
     table, rows = _records(table, complete)
     found = _find_known(table, numeric, categorical)
@@ -69,7 +71,9 @@ def select_known(
     dropped = blanks and _to_drop(blanks, roles, "drop" if fill is None else "mean")
     used = rows if dropped is None else rows[~dropped.in_row]
     dataset = _dataset(table, roles, used, None, blanks, dropped, fill)
-    return replace(dataset, numeric=tuple(numeric), categorical=tuple(categorical), warnings=_doubts(table, roles))
+    return replace(
+        dataset, numeric=tuple(numeric), categorical=tuple(categorical), warnings=remarks.doubts(table, roles)
+    )
 
 
 def _find_known(table: Table, numeric: Sequence[str], categorical: Sequence[str]) -> list[int]:
@@ -177,8 +181,8 @@ def _dataset(
     categories = np.empty((len(used), len(roles.categorical)), object)
     for c, j in enumerate(roles.categorical):
         categories[:, c] = values.categories(table.columns[j], used)
-    notes = [*table.notes, *_column_notes(table, roles)]
-    warnings = [*table.warnings, *_doubts(table, roles)]
+    notes = [*table.notes, *remarks.column_notes(table, roles)]
+    warnings = [*table.warnings, *remarks.doubts(table, roles)]
     reasons, filled, counts = dict(table.skipped), None, dict[int, int]()
     if blanks and dropped:
         counts = dict(zip(blanks.columns, blanks.missing.sum(axis=0).tolist(), strict=True))
@@ -234,41 +238,3 @@ def _filled_note(blanks: Blanks, has_categories: bool) -> str:
     count = counted(np.count_nonzero(blanks.missing), "missing value")
     other = f', or the category "{values.BLANK_CATEGORY}"' if has_categories else ""
     return f"Filled {count} in {blanks.names()} with the column's mean{other}: {blanks.places()}."
-
-
-def _column_notes(table: Table, roles: Roles) -> list[str]:
-    notes = [] if roles.label is None else [f"{quoted(table.names[roles.label])} names the rows."]
-    if roles.weights is not None:
-        notes.append(f"{quoted(table.names[roles.weights])} gives the weight of each row.")
-    notes += roles.notes(table)
-    for kind, how in ((Kind.FLAG, "TRUE as 1 and FALSE as 0"), (Kind.DATE, "dates and times in days")):
-        if names := [table.names[j] for j in roles.numeric if table.columns[j].holds == kind]:
-            notes.append(f"Counted {how} in {named(names)}.")
-    return notes + _first_few([remark for j in roles.numeric for remark in table.columns[j].remarks])
-
-
-def _doubts(table: Table, roles: Roles) -> tuple[str, ...]:
-    return tuple(_first_few([doubt for j in roles.numeric for doubt in table.columns[j].doubts]))
-
-
-def _first_few(sentences: list[str]) -> list[str]:
-    more = len(sentences) - 3
-    return sentences if more < 2 else [*sentences[:3], f"{more} more columns have such doubts about their numbers."]
-
-
-def _code_warnings(table: Table, roles: Roles, rows: Rows) -> list[str]:
-    if table.is_array:
-        return []
-    signs = {j: identifiers.looks_like_codes(table.columns[j], rows) for j in roles.numeric}
-    # Where most columns run from 1 to 5, they are the answers of a survey.
-    is_survey = sum(by_values for _, by_values in signs.values()) * 2 >= len(signs)
-    codes = [
-        table.names[j] for j, (by_header, by_values) in signs.items() if by_header or (by_values and not is_survey)
-    ]
-    if not codes:
-        return []
-    verb = "looks" if len(codes) == 1 else "look"
-    return [
-        f"{named(codes)} {verb} like codes for categories, but counted as amounts. "
-        "If the numbers are only codes, name them in exclude."
-    ]

@@ -129,7 +129,8 @@ class Summary:
         return not np.any((np.abs(row - self.means) > self.spread * 0.75) & ~self._beyond(row))
 
     def is_near_sum(self, row: Matrix) -> bool:
-        return bool(self.counts.max() >= 5 and _close(row, self.sums, 0.1).sum() * 2 > _telling(row))
+        near = _close(row, self.sums, 0.1) & self._beyond(row) & (self.counts >= 5)
+        return int(near.sum()) * 2 > _telling(row)
 
 
 def unlabelled_totals(measures: Sequence[Cells], rows: Rows) -> list[int]:
@@ -155,28 +156,32 @@ def _tiling(measures: Sequence[Cells], rows: Rows) -> list[int]:
 
 
 def _subtotals(x: Matrix) -> list[int]:
-    found, start, evidence = [], 0, 0
-    while i := _first_total(x[start : start + HEAD]) or _first_total(x[start : start + _LONGEST_GROUP]):
+    found, start, evidence = list[int](), 0, 0
+    while len(found) <= evidence + 2 and (i := _first_total(x[start:])):
         evidence += _additions(x[start + i], x[start : start + i])
         found.append(start + i)
         start += i + 1
-    return found if start == len(x) and evidence >= _CONVINCING else []
+    # That each group ends where the next begins is evidence too.
+    return found if start == len(x) and evidence + 2 * (len(found) > 1) >= _CONVINCING else []
 
 
 def _may_end_in_total(x: Matrix) -> bool:
     """Spares most tables a look at all their rows. Figures of mixed sign may hide a total from it."""
     last, sizes = x[-1], np.abs(x[:-1])
-    if (np.abs(last) > 0.99 * np.nansum(sizes, axis=0)).any():
+    if (np.abs(last) > 0.99 * np.nansum(sizes, axis=0)).any() or equals(last, x[-2]):
         return True
     closes_a_run = _close(last, np.nancumsum(x[-2::-1], axis=0)[1:], _EXACT).any(axis=0)
     return int((closes_a_run | (np.abs(last) > np.fmax.reduce(sizes))).sum()) * 2 >= _telling(last)
 
 
 def _first_total(x: Matrix) -> int:
-    """The first row that is the sum of two or more rows above it, or 0."""
-    agree = _close(x[2:], np.nancumsum(x, axis=0)[1:-1], _EXACT).sum(axis=1)
-    totals = np.flatnonzero(agree * 2 > np.count_nonzero(np.nan_to_num(x[2:]), axis=1))
-    return int(totals[0]) + 2 if len(totals) else 0
+    """The first row that is the sum of the rows above it, or 0. A group of one row is the last resort."""
+    for part in (x[:HEAD], x[:_LONGEST_GROUP]):
+        agree = _close(part[2:], np.nancumsum(part, axis=0)[1:-1], _EXACT).sum(axis=1)
+        totals = np.flatnonzero(agree * 2 > np.count_nonzero(np.nan_to_num(part[2:]), axis=1))
+        if len(totals):
+            return int(totals[0]) + 2
+    return int(len(x) > 1 and equals(x[1], x[0]))
 
 
 def _is_grand_total(row: Matrix, above: Matrix) -> bool:

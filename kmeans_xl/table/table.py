@@ -100,6 +100,9 @@ class Table:
             known = [j for j, column in enumerate(self.columns) if key in map(folded, column.aliases)]
             if len(known) == 1:
                 return known[0]
+            parts = [folded(part) for part in name.split(",")]
+            if len(parts) > 1 and set(parts) <= set(map(folded, self.names)):
+                raise InputError(f"{quoted(name)} is several columns in one name. Give each separately.")
         return find_name(name, self.names, "column")
 
     def row_numbers(self, rows: slice = slice(None)) -> list[str]:

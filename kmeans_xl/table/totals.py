@@ -54,12 +54,17 @@ class Totals(NamedTuple):
 
 def find_totals(measures: Sequence[Cells], others: Sequence[Cells], rows: Rows, breaks: Mask) -> Totals:
     """`rows` hold numbers in the columns `measures`. `breaks` marks those after an empty or section row."""
-    proven, assumed, kept = list[int](), list[int](), list[int]()
-    if hints := _hints(measures, others, rows, breaks):
-        proven, assumed, kept = _judge(sums.figures(measures, rows), hints, breaks)
-    remaining = np.delete(rows, proven + assumed) if proven or assumed else rows
-    unlabelled = remaining[sums.unlabelled_totals(measures, remaining)]
-    return Totals(np.union1d(rows[proven], unlabelled), rows[assumed], np.setdiff1d(rows[kept], unlabelled))
+    hints = _hints(measures, others, rows, breaks)
+    if not hints:
+        return Totals(rows[sums.unlabelled_totals(measures, rows)], rows[:0], rows[:0])
+    x = sums.figures(measures, rows)
+    proven, assumed, kept = _judge(x, hints, breaks)
+    remaining = np.delete(np.arange(len(rows)), proven + assumed)
+    if unlabelled := remaining[sums.unlabelled_totals(measures, rows[remaining])].tolist():
+        # With the subtotals gone, a grand total may add up after all.
+        rest = sums.Summary(x[np.setdiff1d(remaining, unlabelled)])
+        proven += unlabelled + [i for i in assumed if sums.is_total(x[i], rest.sums[None], rest.counts[None])]
+    return Totals(rows[proven], rows[sorted({*assumed} - {*proven})], rows[sorted({*kept} - {*proven})])
 
 
 def _judge(x: Matrix, hints: dict[int, Hint], breaks: Mask) -> tuple[list[int], list[int], list[int]]:
@@ -76,27 +81,35 @@ def _judge(x: Matrix, hints: dict[int, Hint], breaks: Mask) -> tuple[list[int], 
         proven = {i for i in proven if _is_no_coincidence(x[i], hints[i], rest)}
 
     repeats = Counter(hint.text for hint in hints.values())
-    assumed = set(_below_grand_total(len(x), hints, proven))
+    assumed = _below_grand_total(len(x), hints, proven)
     for i, hint in hints.items():
         at_edge = not first < i < last and repeats[hint.text] == 1
         if i not in proven and (_in_summary(i, hints, last) or _is_believable(x[i], hint, rest, at_edge, breaks[i])):
             assumed.add(i)
-    kept = {i for i, hint in hints.items() if hint.label == Label.TOTAL or hint.text.endswith(" total")}
+    kept = {i for i, hint in hints.items() if _deserves_a_warning(x[i], hint, rest)}
     return sorted(proven), sorted(assumed - proven), sorted(kept - proven - assumed)
+
+
+def _deserves_a_warning(row: Matrix, hint: Hint, rest: sums.Summary) -> bool:
+    if hint.label == Label.WITH_TOTAL:
+        return hint.text.endswith(" total") or rest.is_exceeded_by(row)
+    return hint.label == Label.TOTAL
 
 
 def _is_no_coincidence(row: Matrix, hint: Hint, rest: sums.Summary) -> bool:
     """For the only row of a table whose figures agree."""
-    if hint.label in (Label.TOTAL, Label.AVERAGE) or hint.bare or hint.text.endswith(" total"):
+    if hint.label in (Label.TOTAL, Label.AVERAGE) or hint.bare or hint.text.endswith(" total") or hint.text == "count":
         return True
     return bool(sums.digits(row).sum() >= 2 + 0.3 * len(row)) or (rest.is_exceeded_by(row) and rest.counts.max() > 2)
 
 
-def _below_grand_total(n: int, hints: dict[int, Hint], proven: set[int]) -> range:
+def _below_grand_total(n: int, hints: dict[int, Hint], proven: set[int]) -> set[int]:
     """The line or two under a table's one total are targets or shares, not further rows."""
-    totals = [i for i in proven if hints[i].label == Label.TOTAL and not hints[i].text.startswith("sub")]
-    is_last = len(totals) == 1 and totals[0] >= 4 * (n - 1 - totals[0]) and n - totals[0] <= 4
-    return range(totals[0] + 1, n) if is_last else range(0)
+    totals = [i for i in proven if hints[i].label == Label.TOTAL]
+    if len(totals) != 1 or hints[totals[0]].text.startswith("sub"):
+        return set()
+    below = set(range(totals[0] + 1, n)) - proven
+    return below if len(below) <= min(3, totals[0] / 4) else set()
 
 
 def _hints(measures: Sequence[Cells], others: Sequence[Cells], rows: Rows, breaks: Mask) -> dict[int, Hint]:
@@ -186,5 +199,7 @@ def _is_believable(row: Matrix, hint: Hint, rest: sums.Summary, at_edge: bool, s
             return at_edge or (hint.bare and set_apart)
         case Label.WITH_TOTAL:
             return (hint.bare and not rest.is_ordinary(row)) or (at_edge and rest.is_near_sum(row))
-        case _:
-            return at_edge and set_apart and hint.label == Label.WITH_AVERAGE and "average" in hint.text
+        case Label.WITH_AVERAGE:
+            return at_edge and ((set_apart and "average" in hint.text) or rest.is_near_sum(row))
+        case Label.BLANK:
+            return at_edge and rest.is_near_sum(row)

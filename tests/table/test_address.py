@@ -2,7 +2,7 @@ import pytest
 
 from kmeans_xl.errors import InputError
 from kmeans_xl.table.address import Box, cell_address, on_sheet, parse_box
-from kmeans_xl.table.grid import check_size, safe_as_floats
+from kmeans_xl.table.grid import check_size
 from kmeans_xl.table.names import find_name
 
 
@@ -38,13 +38,6 @@ def test_names_match_without_case_or_padding_and_a_miss_suggests_the_nearest():
         find_name("Slaes", ["Costs", "Sales"], "sheet")
     with pytest.raises(InputError, match="could be"):
         find_name("AB", ["Ab", "aB"], "column")
-
-
-def test_a_float_parser_may_not_read_what_it_would_spoil():
-    assert safe_as_floats(["1.234", "0.5", "12"])
-    assert not safe_as_floats(["1.234", "12"])
-    assert not safe_as_floats(["007", "12"])
-    assert not safe_as_floats(["12345678901234567"])
 
 
 def test_a_grid_past_the_limit_is_refused():

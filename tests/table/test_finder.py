@@ -161,3 +161,11 @@ def test_public_files(shared, name, sheet, label, shape):
         rows = list(csv.reader(path.read_text("utf-8-sig").splitlines()))
     dataset = select(find_table(Grid.from_rows(rows)), Options())
     assert (dataset.label_column, dataset.values.shape) == (label, shape)
+
+
+@pytest.mark.parametrize(
+    "sheet", ["Co|x|y / 2023 / a|1|2 / 2024 / b|3|9", "Region|Co|x|y / North / |a|1|2 / South / |b|3|9"]
+)
+def test_sections_may_be_years_or_have_their_own_column(sheet):
+    dataset = read(sheet, missing="error")
+    assert (dataset.label_column, dataset.used.tolist()) == ("Co", [1, 3])

@@ -6,7 +6,7 @@ import pytest
 
 from kmeans_xl.errors import InputError
 from kmeans_xl.options import Options
-from kmeans_xl.table import as_table, select
+from kmeans_xl.table import as_table, select, select_known
 
 ROWS = [[1, 5], [2, 1], [3, 9], [4, 9], [5, 2], [6, 7]]
 
@@ -117,8 +117,24 @@ def test_a_column_that_varies_only_late_is_not_constant():
 
 
 @pytest.mark.parametrize(
-    "data", [None, 5, "sales.csv", [], [[None]], np.empty((0, 2)), np.ones((2, 2, 2)), np.ones(3, complex), {"x": 1}]
+    "data",
+    [
+        None,
+        5,
+        "sales.csv",
+        [],
+        [[None]],
+        np.empty((0, 2)),
+        np.ones((2, 2, 2)),
+        np.ones(3, complex),
+        {"x": [1], "y": [1, 2]},
+    ],
 )
 def test_other_data_gets_a_clear_error(data):
     with pytest.raises(InputError, match=r"Give|Convert"):
         as_table(data)
+
+
+@pytest.mark.parametrize("row", [{"y": 2, "x": 1}, pd.Series({"name": "a", "Y": 2, "x": 1}), [1, 2], np.array([1, 2])])
+def test_one_new_row_needs_no_table_around_it(row):
+    assert select_known(as_table(row), ["x", "y"], []).values.tolist() == [[1, 2]]

@@ -88,6 +88,8 @@ def test_the_users_own_distance_column_stays():
         ({"columns": "Void"}, "is empty"),
         ({"exclude": "Twon"}, 'Did you mean "Town"'),
         ({"exclude": ["x", "Flat", "Rare"]}, "no numeric columns"),
+        ({"columns": "x", "exclude": "X"}, "also excluded"),
+        ({"columns": "x, Zip"}, "Give each separately"),
         ({"weights": "Town"}, "cannot give weights"),
         ({"weights": [1, 2]}, "2 weights for 5 rows"),
         ({"weights": [1, -2, 1, 1, 1]}, "weight in row 3 is -2"),
@@ -178,3 +180,10 @@ def test_new_rows_with_blanks_or_without_a_column():
         select_known(table, ["x", "z"], [])
     with pytest.raises(InputError, match="3 columns and no header"):
         select_known(as_table([[1, 2, 3]]), ["x", "y"], [])
+
+
+def test_numbers_that_may_be_dates_or_a_numbering_are_a_warning():
+    rows = " / ".join(f"{i * i % 17}|{45000 + 9 * i}|{i + 1}" for i in range(12))
+    dates, numbering = read(f"x|Joined|Line / {rows}").warnings
+    assert dates.startswith('"Joined" looks like dates')
+    assert numbering.startswith('"Line" looks like a numbering')

@@ -15,6 +15,8 @@ from tests.table.typing_in import FOUR_ROWS, FOUR_VALUES, read, said
         "Min|1.5|20 / Max|9|57",
         "Total|21|152 / % of target|80%|91%",
         "All|21|152",
+        "Count|4|4",
+        "Sum|21|152 / Mean|5.25|38 / N|4|4",
         "合计|21|152",
         "Everyone|21|152",
     ],
@@ -58,6 +60,7 @@ def test_a_total_that_does_not_add_up_is_said_to_be_taken_on_trust():
     [
         ("R|Shop|x / N|a|1 / |b|2 / |Total|3 / S|c|9 / |d|8 / |Total|17 / Grand Total||20", [2, 5, 6]),
         ("R|x|y / Europe|30|12 / a|10|5 / b|13|4 / c|7|3 / Asia|41|9 / d|20|1 / e|11|6 / f|10|2", [0, 4]),
+        ("R|x|y / N|3|12 / a|1|5 / b|2|7 / W|6|6 / e|6|6 / S|17|4 / c|9|1 / d|8|3 / Total|26|22", [0, 3, 5, 8]),
         ("ID|x|y / 1|5|7 / 2|6|1 / 3|2|2 / 4|9|3 / Total|22|13", [4]),
         ("ID|x|y / 1|5|7 / 2|6|1 / 3|2|2 / 4|9|3 / |22|13", [4]),
         ("R|x / a|15 / b|20 / N average|17.5 / c|40 / d|43 / S average|41.5", [2, 5]),
