@@ -80,7 +80,7 @@ def _favourite(cloud: Cloud, scouted: Floats, cuts: list[Floats]) -> Parts:
 def _is_a_tail(parts: Parts, n: int) -> bool:
     """Whether all that stands apart is a handful of points, such as a long tail leaves by chance."""
     beside_largest = sum(sorted(map(len, parts.members))[:-1])
-    return beside_largest < 0.02 * n and max(parts.strengths) < 4 * CLEAR
+    return beside_largest < 0.02 * n and max(parts.strengths, default=0) < 4 * CLEAR
 
 
 def _split_further(cloud: Cloud, groups: list[Ints], rng: np.random.Generator) -> list[Ints]:

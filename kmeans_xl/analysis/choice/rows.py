@@ -10,6 +10,8 @@ from kmeans_xl.core.distances import typical_row, unit_of
 from kmeans_xl.core.rows import Sampler
 from kmeans_xl.core.types import Floats, Ints
 
+_NEGLIGIBLE = 1e-130  # beside the largest value: smaller differences would vanish when squared
+
 
 class Sample(NamedTuple):
     places: Ints  # among the distinct rows
@@ -23,8 +25,11 @@ class Rows:
 
     def __init__(self, x: Floats, weights: Floats | None) -> None:
         self.given = len(x)
+        self.unit = unit_of(x if weights is None else x[weights > 0])
+        negligible = self.unit * _NEGLIGIBLE
+        if ((x < negligible) & (x > -negligible) & (x != 0)).any():
+            x = np.where(np.abs(x) < negligible, 0.0, x)
         self.x, self.weights, self._inverse = core.distinct_rows(x, weights)
-        self.unit = unit_of(self.x)
         self.x /= self.unit
         # A weight counts as that many rows, but shares that add up to 1 do not make a table of one row.
         self.count = max(float(self.weights.sum()), len(self.x))

@@ -137,6 +137,13 @@ def test_the_unit_changes_no_score(factor):
     pd.testing.assert_frame_equal(scaled.table.drop(columns="sse"), plain.table.drop(columns="sse"), rtol=1e-6)
 
 
+@pytest.mark.parametrize("tiny", [1e-160, 1e-320])
+def test_rows_that_differ_by_nothing_beside_a_huge_one_count_as_equal(tiny):
+    found, fit = choose(np.vstack([THREE * tiny, [1e9, 0]]), None, None, Plan())
+    assert list(found.table.index) == [1, 2]
+    assert np.bincount(fit.labels).tolist() == [90, 1]
+
+
 small_tables = st.lists(st.tuples(st.integers(0, 30), st.integers(0, 6), st.integers(0, 3)), min_size=1, max_size=25)
 
 
