@@ -13,6 +13,7 @@ from kmeans_xl.report.columns import Column
 from kmeans_xl.report.page import Page
 
 _MOVE_AND_SIZE_WITH_CELLS = 1  # so that a chart keeps to its room, whatever the workbook's default font
+_MOVE_WITH_CELLS = 2  # for a map, which must keep its proportions
 
 
 def draw_charts(page: Page) -> None:
@@ -25,6 +26,9 @@ def draw_charts(page: Page) -> None:
         _add_series(page, native, chart)
         _frame(native, chart)
         place = {"x_offset": x, "object_position": _MOVE_AND_SIZE_WITH_CELLS, "description": chart.title}
+        if chart.plot:
+            place["object_position"] = _MOVE_WITH_CELLS
+            page.sheet.fixed_sizes.append((chart.width, chart.height))
         page.sheet.worksheet.insert_chart(row, page.left, native, place)
 
 
@@ -68,7 +72,7 @@ def font(size: int, colour: str = palette.MUTED, *, bold: bool = False) -> dict[
 def _looks(series: Series) -> dict[str, Any]:
     if series.bar_colours:
         points = [{"fill": {"color": colour}} for colour in series.bar_colours]
-        return {"fill": {"color": series.colour}, "points": points, "gap": 60, "invert_if_negative": False}
+        return {"fill": {"color": series.colour}, "points": points, "gap": 60}
     marker = {
         "type": series.shape,
         "size": series.marker,
@@ -80,10 +84,10 @@ def _looks(series: Series) -> dict[str, Any]:
         "line": {"color": series.colour, "width": 1.75} if series.line else {"none": True},
     }
     if series.tags:
-        tag_looks = {"font": font(9, palette.WHITE, bold=True), "fill": {"color": palette.INK}}
+        tag_looks: dict[str, Any] = {"font": font(9, palette.WHITE, bold=True), "fill": {"color": palette.INK}}
+        tag_looks["position"] = series.tag_position
         looks["data_labels"] = {
             "value": True,
-            "position": series.tag_position,
             "custom": [{"value": f"\xa0{tag}\xa0"} | tag_looks for tag in series.tags],
         } | tag_looks
     return looks

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from kmeans_xl.errors import InputError
 from kmeans_xl.limits import SHEET_COLUMNS, SHEET_ROWS
 from kmeans_xl.report.cells import LongColumn, Pieces, Value, spell, weave
+from kmeans_xl.report.chart_xml import with_defaults, with_fixed_sizes
 from kmeans_xl.report.styles import PLAIN, Style
 from kmeans_xl.table.address import cell_address, column_letters
 
@@ -33,6 +34,7 @@ class Sheet:
         self.book = xlsxwriter.Workbook(self._package, {"in_memory": True})
         self.worksheet = self.book.add_worksheet(name)
         self.widths: dict[int, int] = {}
+        self.fixed_sizes: list[tuple[int, int]] = []  # of the charts that do not size with cells
         self._styles: dict[Style, int] = {}
         self._cells: defaultdict[int, dict[int, tuple[Value, int]]] = defaultdict(dict)
         self._heights: dict[int, int] = {}
@@ -88,13 +90,18 @@ class Sheet:
         with zipfile.ZipFile(self._package) as frame, zipfile.ZipFile(result, "w", packing, True, 1) as out:
             for name in frame.namelist():
                 if name != _SHEET_PART:
-                    out.writestr(name, frame.read(name), zipfile.ZIP_DEFLATED)
+                    out.writestr(name, self._finished(name, frame.read(name)), zipfile.ZIP_DEFLATED)
             xml = frame.read(_SHEET_PART).decode()
             xml = xml.replace(' tabSelected="1"', "") if stays_behind else xml
             with out.open(_SHEET_PART, "w", force_zip64=cells > _MOST_CELLS_IN_PLAIN_ZIP) as part:
                 for text in self._sheet_xml(xml, cell_address(rows, columns)):
                     part.write(text.encode())
         return result.getvalue()
+
+    def _finished(self, name: str, part: bytes) -> bytes:
+        if name.startswith("xl/charts/chart"):
+            return with_defaults(part)
+        return with_fixed_sizes(part, self.fixed_sizes) if name.startswith("xl/drawings/drawing") else part
 
     def _extent(self) -> tuple[int, int]:
         rows = max(max(self._cells, default=0) + 1, self._long_rows.stop)

@@ -7,6 +7,7 @@ from xlsxwriter.utility import xl_pixel_width
 
 from tests.report.reading import Book, analyse, blobs
 
+EMU = 9525  # in a pixel
 LONG = [f"Q{i}. How satisfied were you with the speed and the friendliness of our service, item {i}" for i in range(4)]
 MIXED = blobs(40, 2).assign(kind=list("abcd") * 10, size=["small", "large"] * 20)
 CASES = {
@@ -39,6 +40,21 @@ def column_pixels(sheet):
     return {j: round(c.width * 7) for c in sheet.column_dimensions.values() for j in range(c.min, c.max + 1)}
 
 
+def corners(book):
+    """Each chart's two corners, as column, offset, row and offset."""
+    pixels = column_pixels(book.sheet)
+    for anchor in book.parts("xl/drawings/")[0]:
+        left, x, top, _ = start = [int(number.text) for number in anchor[0]]
+        if len(anchor[1]):
+            yield start, [int(number.text) for number in anchor[1]]
+            continue
+        x += int(anchor[1].get("cx"))
+        while x >= pixels[left + 1] * EMU:
+            left, x = left + 1, x - pixels[left + 1] * EMU
+        rows, y = divmod(int(anchor[1].get("cy")), 20 * EMU)
+        yield start, (left, x, top + rows, y)
+
+
 def as_shown(cell):
     code = cell.number_format
     decimals = code.partition(".")[2].partition("E")[0].count("0")
@@ -63,9 +79,7 @@ def test_every_number_fits_its_cell(book):
 def test_no_chart_covers_a_cell_or_another_chart(book):
     taken = {(cell.row - 1, cell.column - 1) for cell in book.cells}
     boxes = []
-    for anchor in book.parts("xl/drawings/")[0]:
-        left, x0, top, _ = (int(number.text) for number in anchor.find("{*}from"))
-        right, x1, bottom, y1 = (int(number.text) for number in anchor.find("{*}to"))
+    for (left, x0, top, _), (right, x1, bottom, y1) in corners(book):
         rows = range(top, bottom + bool(y1))
         assert not taken & {(row, column) for row in rows for column in range(left, right + bool(x1))}
         assert not any(
@@ -86,8 +100,7 @@ def test_it_prints_one_page_wide_at_a_readable_size(book):
 def test_no_printed_page_ends_inside_a_chart(book):
     breaks = [0, *(line.id for line in book.sheet.row_breaks.brk)]
     rows_on_a4 = sum(column_pixels(book.sheet).values()) * (8.27 - 1.1) / (11.69 - 0.8) / 20
-    for anchor in book.parts("xl/drawings/")[0]:
-        top, bottom = (int(anchor.findtext(f"{{*}}{end}/{{*}}row")) for end in ("from", "to"))
+    for (_, _, top, _), (_, _, bottom, _) in corners(book):
         start = max(row for row in breaks if row <= top)
         assert not any(top < row < bottom for row in breaks)
         assert bottom - start <= rows_on_a4

@@ -70,7 +70,10 @@ def test_the_map_is_in_true_proportions(towns):
         for axis in chart.iter("{*}valAx")
     )
     width, height = (float(chart.find(f".//{{*}}plotArea/{{*}}layout//{{*}}{side}").get("val")) for side in "wh")
-    assert (width * 550) / (height * 460) == pytest.approx(east * np.cos(np.radians(60.2)) / north, rel=0.02)
+    size = towns[1].parts("xl/drawings/")[0].find("{*}oneCellAnchor/{*}ext")
+    assert width * int(size.get("cx")) / (height * int(size.get("cy"))) == pytest.approx(
+        east * np.cos(np.radians(60.2)) / north, rel=0.02
+    )
 
 
 @pytest.mark.parametrize("values", [[0], [5, 5], [-3e-7, 2e-7], [1.7e9, 1.7e9 + 3], [-1e300, 1e300], [0.1, 0.3]])
@@ -78,3 +81,13 @@ def test_a_scale_holds_its_values_in_a_few_steps(values):
     scale = Scale.around(values)
     assert scale.low <= min(values) <= max(values) <= scale.high
     assert 2 <= (scale.high - scale.low) / scale.step <= 9.001
+
+
+def test_charts_leave_nothing_to_the_defaults_of_the_workbook_they_join():
+    book = Book.of(analyse(blobs(), 3))
+    profile, scatter = book.chart("Cluster profiles"), book.chart("Rows by cluster")
+    assert [smooth.get("val") for smooth in profile.iter("{*}smooth")] == ["0"] * 3
+    assert [ticks.get("val") for ticks in scatter.iter("{*}minorTickMark")] == ["none"] * 2
+    assert scatter.find(".//{*}dispBlanksAs").get("val") == "gap"
+    labels = [(label.find("{*}showSerName"), label.find("{*}dLblPos")) for label in scatter.iter("{*}dLbl")]
+    assert [(name.get("val"), position.get("val")) for name, position in labels] == [("0", "ctr")] * 3
