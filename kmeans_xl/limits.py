@@ -7,6 +7,7 @@ MAX_ROWS = 10_000_000
 MAX_COLUMNS = SHEET_COLUMNS
 MAX_CELLS = 100_000_000
 MAX_K = 1_000
+MAX_CELLS_COPIED = 50_000_000  # from a text file into the output, which must stay a workbook that can be read
 MAX_FILE_BYTES = 2_000_000_000
 MAX_UNPACKED_BYTES = 4_000_000_000
 MAX_MODEL_BYTES = 500_000_000

@@ -15,7 +15,7 @@ from kmeans_xl.files.graft import add_sheet, compressed, deselect_sheets, graft
 from kmeans_xl.files.opening import as_path, is_package, open_book, read_bytes, stamp
 from kmeans_xl.files.package import Package
 from kmeans_xl.files.source import Source
-from kmeans_xl.limits import SHEET_ROWS
+from kmeans_xl.limits import MAX_CELLS_COPIED, SHEET_ROWS
 
 FilePath = str | os.PathLike[str]
 Render = Callable[[str], bytes]
@@ -96,7 +96,8 @@ def _build(source: Source | None, render: Render, base_name: str) -> tuple[str, 
     if source.book is None:
         data_name = report.free_sheet_name(source.sheet, [base_name])
         name = report.free_sheet_name(base_name, [data_name])
-        return name, add_sheet(compressed(report.render_data(source.grid, data_name, source.table)), render(name)), []
+        data = compressed(report.render_data(source.grid, data_name, source.table))
+        return name, add_sheet(data, render(name)), []
 
     name = report.free_sheet_name(base_name, [sheet.name for sheet in source.book.sheets])
     # Repacking the selected sheet is all in zlib, which lets the rendering run beside it.
@@ -110,8 +111,12 @@ def _build(source: Source | None, render: Render, base_name: str) -> tuple[str, 
 def _obstacle(source: Source) -> str | None:
     if source.book:
         return source.book.obstacle
-    too_long = source.grid.top + source.grid.shape[0] - 1 > SHEET_ROWS
-    return f"has more rows than the {SHEET_ROWS:,} that a sheet can hold" if too_long else None
+    rows, columns = source.grid.shape
+    if source.grid.top + rows - 1 > SHEET_ROWS:
+        return f"has more rows than the {SHEET_ROWS:,} that a sheet can hold"
+    if rows * columns > MAX_CELLS_COPIED:
+        return f"has more than the {MAX_CELLS_COPIED:,} cells that are copied into a workbook"
+    return None
 
 
 def _target(path: Path | None, book: Book | None, output: FilePath | None, in_place: bool, suffix: str) -> _Target:
@@ -129,7 +134,7 @@ def _target(path: Path | None, book: Book | None, output: FilePath | None, in_pl
             )
         if takes_sheet:
             return _checked(_Target(path, overwrite=True, is_input=True))
-    elif named and os.path.isdir(named):  # noqa: PTH112 - this one never raises
+    elif named and (os.path.isdir(named) or str(output).endswith(("/", os.sep))):  # noqa: PTH112 - never raises
         folder = named
     elif named and not named.suffix:
         # The user did not spell out this file's name, so one that exists is kept.

@@ -23,7 +23,7 @@ class OtherReader:
     def __init__(self, data: bytes, name: str, package: Package | None) -> None:
         self._name = name
         self._package = package
-        self._size = len(data)
+        self._size = sum(package.info(part).file_size for part in package) if package else len(data)
         if package is None and _XLS_PASSWORD.search(data):
             raise EncryptedError(name)
         if package is not None and "content.xml" in package:
@@ -44,8 +44,7 @@ class OtherReader:
         with calamine_faults(self._name):
             found = self._workbook.get_sheet_by_name(sheet.name)
         top, left = found.start or (0, 0)
-        if self._package is None:
-            _check_span(sheet.name, Box(top + 1, left + 1, top + found.height, left + found.width), self._size)
+        _check_span(sheet.name, Box(top + 1, left + 1, top + found.height, left + found.width), self._size)
         with calamine_faults(self._name):
             columns = list(cells_of(found).T)
         merged = [Box(a + 1, b + 1, c + 1, d + 1) for (a, b), (c, d) in found.merged_cell_ranges or ()]

@@ -7,6 +7,7 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from urllib.parse import unquote
 
@@ -161,12 +162,14 @@ def pack(part: str, chunks: Iterable[bytes]) -> Packed:
     info.CRC = 0
     # Level 1 is four times as fast as the default, for a fifth more bytes.
     deflater = zlib.compressobj(1, wbits=-zlib.MAX_WBITS)
-    pieces = []
-    for chunk in chunks:
-        info.file_size += len(chunk)
-        info.CRC = zlib.crc32(chunk, info.CRC)
-        pieces.append(deflater.compress(chunk))
-    data = b"".join([*pieces, deflater.flush()])
+    pieces: list[Future[bytes]] = []
+    with ThreadPoolExecutor(1) as pool:  # zlib packs one chunk while Python makes the next
+        for chunk in chunks:
+            info.file_size += len(chunk)
+            info.CRC = zlib.crc32(chunk, info.CRC)
+            wait(pieces[-2:-1])  # so that unpacked chunks do not pile up
+            pieces.append(pool.submit(deflater.compress, chunk))
+    data = b"".join([*(piece.result() for piece in pieces), deflater.flush()])
     info.compress_size = len(data)
     return Packed(info, data)
 

@@ -60,11 +60,12 @@ def test_a_csv_becomes_its_data_and_the_report(tmp_path, check_workbook):
     check_workbook(result.path)
 
 
-def test_a_csv_too_long_for_a_sheet_gives_the_report_alone(tmp_path, monkeypatch):
-    monkeypatch.setattr(delivery, "SHEET_ROWS", 5)
+@pytest.mark.parametrize("limit", ["SHEET_ROWS", "MAX_CELLS_COPIED"])
+def test_a_csv_too_large_for_a_sheet_gives_the_report_alone(tmp_path, monkeypatch, limit):
+    monkeypatch.setattr(delivery, limit, 5)
     result = run(saved(tmp_path, CSV, "a.csv"))
     assert sheets(result.path) == ["Report"]
-    assert "more rows than" in result.notes[0]
+    assert "than the 5 " in result.notes[0]
 
 
 def test_the_extension_follows_the_content(tmp_path):
