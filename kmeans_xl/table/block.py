@@ -105,10 +105,13 @@ class Block:
         return np.array([column.is_word(self.rows[i]) for column in self.cells], bool)
 
     def is_fact(self, i: int) -> bool:
-        """A line such as "Year:" and 2024, above or below a wider table."""
-        if self.filled[i] != 2 or self.width == 2:
+        """A line such as "Year:" and 2024 above a table whose own row names have no colon."""
+        if self.filled[i] != 2:
             return False
-        return next(filter(None, self.texts(i)), "").endswith(":")
+        first, middle = (next(filter(None, self.texts(row)), "") for row in (i, self.height * 2 // 3))
+        # "Name:" and "Score:" are a header.
+        is_pair = first.endswith(":") and sum(text.endswith(":") for text in self.texts(i)) == 1
+        return is_pair and (self.width > 2 or not middle.endswith(":"))
 
     def sheet_row(self, i: int) -> int:
         return int(self.rows[i]) + self.grid.top

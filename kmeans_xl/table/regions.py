@@ -96,6 +96,8 @@ def _headers_line_up(left: Block, right: Block, left_data: int, right_data: int)
 
 def _data_rows(block: Block) -> Rows:
     rows = np.flatnonzero(block.number_count)
+    while len(rows) and block.is_fact(rows[0]):
+        rows = rows[1:]
     if len(rows) and is_heading(block, rows[0], rows_below(rows[0], rows), at_top=True):
         rows = rows[1:]
     return block.rows[rows]
@@ -107,7 +109,7 @@ def _header_row(block: Block, first_data: int) -> int:
     columns = number_columns(block, np.flatnonzero(block.rows >= first_data)[:_SAMPLE])
     kinds = block.kinds[above][:, columns]
     headed = above[((kinds == Kind.TEXT) | (kinds >= Kind.DATE)).any(axis=1)]
-    return int(block.rows[headed[-1]]) if len(headed) else -1
+    return next((int(block.rows[i]) for i in headed[::-1] if not block.is_fact(i)), -1)
 
 
 def _same_rows(left: Block, right: Block, data: Rows) -> bool:

@@ -169,3 +169,8 @@ def test_public_files(shared, name, sheet, label, shape):
 def test_sections_may_be_years_or_have_their_own_column(sheet):
     dataset = read(sheet, missing="error")
     assert (dataset.label_column, dataset.used.tolist()) == ("Co", [1, 3])
+
+
+@pytest.mark.parametrize("above", ["By:|Ann / Rate:|0.2 / ", "Name:|Score:"])
+def test_facts_above_a_narrow_table_are_not_its_rows(above):
+    assert read(f"{above} / a|1 / b|7 / c|3 / d|9").values.tolist() == [[1], [7], [3], [9]]
