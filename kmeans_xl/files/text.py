@@ -17,6 +17,8 @@ from kmeans_xl.table.address import Box
 from kmeans_xl.table.grid import Grid, check_size
 
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t| ]*(?:\r\n?|\n)', re.IGNORECASE)
+# Exports from fixed-width fields leave zeros at the end of a cell. A zeroed disk block is longer.
+_PADDING = re.compile(r'(?<!\0)\0{1,255}+(?=[,;\t|"\r\n])')
 _BLOCK_CELLS = 100_000
 _PIECE = 1 << 20  # characters
 
@@ -28,6 +30,7 @@ class TextReader:
             raise _not_text(name)
         text, notes = decode(data, name, reading.encoding)
         text = text.rstrip("\0\x1a")  # padding, and the end mark of MS-DOS
+        text = _PADDING.sub("", text) if "\0" in text else text
         _check_is_table(text, name)
         text = text.replace("\0", "\ufffd")  # a stray one spoils its cell, not the file
         separator = named_separator(reading.separator) if reading.separator is not None else None

@@ -85,7 +85,7 @@ def test_flags_settle_what_is_ambiguous(tmp_path):
 
 
 def test_a_stray_zero_byte_spoils_only_its_cell_but_a_zeroed_block_is_damage():
-    assert cells("a,b\n1\x002,3\n")[1] == ["1\ufffd2", "3"]
+    assert cells("a,b\n1\x002,3\0\0\n")[1] == ["1\ufffd2", "3"]
     with pytest.raises(WorkbookError, match="nor a text file"):
         cells("1,2\n" * 20_000 + "\0" * 512 + "3,4\n")
 
