@@ -4,55 +4,60 @@ Attribute VB_Name = "KMeansFunctions"
 Option Explicit
 
 Public Function KMEANS(data As Variant, k As Variant, Optional scaling As Variant, Optional options As Variant) As Variant
-    KMEANS = FromPython("KMEANS", data, k, scaling, options)
+    KMEANS = FromPython("KMEANS", Array(data, k, scaling, options), data)
 End Function
 
 Public Function KMEANS_CENTROIDS(data As Variant, k As Variant, Optional scaling As Variant, _
         Optional options As Variant) As Variant
-    KMEANS_CENTROIDS = FromPython("KMEANS_CENTROIDS", data, k, scaling, options)
+    KMEANS_CENTROIDS = FromPython("KMEANS_CENTROIDS", Array(data, k, scaling, options), data)
 End Function
 
 Public Function KMEANS_TABLE(data As Variant, k As Variant, table_name As Variant, Optional scaling As Variant, _
         Optional options As Variant) As Variant
-    KMEANS_TABLE = FromPython("KMEANS_TABLE", data, k, scaling, options, table_name)
+    KMEANS_TABLE = FromPython("KMEANS_TABLE", Array(data, k, table_name, scaling, options), data)
 End Function
 
 Public Function KMEANS_ELBOW(data As Variant, Optional max_k As Variant, Optional scaling As Variant, _
         Optional options As Variant) As Variant
-    KMEANS_ELBOW = FromPython("KMEANS_ELBOW", data, max_k, scaling, options)
+    KMEANS_ELBOW = FromPython("KMEANS_ELBOW", Array(data, max_k, scaling, options), data)
 End Function
 
 Public Function KMEANS_BEST_K(data As Variant, Optional max_k As Variant, Optional scaling As Variant, _
         Optional options As Variant) As Variant
-    KMEANS_BEST_K = FromPython("KMEANS_BEST_K", data, max_k, scaling, options)
+    KMEANS_BEST_K = FromPython("KMEANS_BEST_K", Array(data, max_k, scaling, options), data)
 End Function
 
 Public Function KMEANS_PREDICT(new_data As Variant, data As Variant, k As Variant, Optional scaling As Variant, _
         Optional options As Variant) As Variant
-    KMEANS_PREDICT = FromPython("KMEANS_PREDICT", data, k, scaling, options, Empty, new_data)
+    KMEANS_PREDICT = FromPython("KMEANS_PREDICT", Array(new_data, data, k, scaling, options), data, new_data)
 End Function
 
 Public Function KMEANS_NOTES(data As Variant, Optional k As Variant, Optional scaling As Variant, _
         Optional options As Variant, Optional table_name As Variant, Optional new_data As Variant) As Variant
-    KMEANS_NOTES = FromPython("KMEANS_NOTES", data, k, scaling, options, table_name, new_data)
+    KMEANS_NOTES = FromPython("KMEANS_NOTES", Array(data, k, scaling, options, table_name, new_data), data, new_data)
 End Function
 
+' Python gets the values of the arguments, then the corners of the two tables.
 ' #VALUE! means that the arguments cannot be used, and #N/A that Python was not reached.
-Private Function FromPython(ByVal functionName As String, data As Variant, k As Variant, scaling As Variant, _
-        options As Variant, Optional tableName As Variant, Optional newData As Variant) As Variant
+Private Function FromPython(ByVal functionName As String, arguments As Variant, data As Variant, _
+        Optional newData As Variant) As Variant
     #If Mac Then
         FromPython = Failure(functionName, xlErrNA, _
             "The KMEANS functions need Excel for Windows. On a Mac, use the buttons on the K-means tab.")
     #Else
-        Dim bridge As XlwingsBridge, given As Variant, answer As Variant, errorCode As Long
+        Dim bridge As XlwingsBridge, given As Variant, answer As Variant, errorCode As Long, i As Long
         If InFunctionWizard() Then
             FromPython = CVErr(xlErrNA)
             Exit Function
         End If
         On Error GoTo Failed
         errorCode = xlErrValue
-        given = Array(ValuesOf(data), ValuesOf(k), ValuesOf(scaling), ValuesOf(options), ValuesOf(tableName), _
-            ValuesOf(newData), CornerOf(data), CornerOf(newData))
+        ReDim given(0 To UBound(arguments) + 2)
+        For i = 0 To UBound(arguments)
+            given(i) = ValuesOf(arguments(i))
+        Next i
+        given(UBound(arguments) + 1) = CornerOf(data)
+        given(UBound(arguments) + 2) = CornerOf(newData)
         errorCode = xlErrNA
         Set bridge = New XlwingsBridge
         ' With no workbook given, xlwings looks in none for code or settings.
@@ -82,7 +87,7 @@ Private Function InFunctionWizard() As Boolean
     InFunctionWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
 End Function
 
-Private Function ValuesOf(argument As Variant) As Variant
+Private Function ValuesOf(Optional argument As Variant) As Variant
     If TypeName(argument) = "Range" Then
         ValuesOf = UsedPart(argument).Value
     ElseIf Not IsMissing(argument) Then

@@ -7,8 +7,8 @@ Private Sub Workbook_Open()
     ' Descriptions are never worth an error box at start-up.
     On Error Resume Next
     Application.ScreenUpdating = False
-    ' Excel refuses to describe functions while no workbook is showing, as at start-up.
-    If ActiveWorkbook Is Nothing Then ThisWorkbook.IsAddin = False
+    ' Excel can refuse to describe the functions of a hidden workbook, which an add-in is.
+    ThisWorkbook.IsAddin = False
     DescribeFunctions
     ThisWorkbook.IsAddin = True
     ThisWorkbook.Saved = True

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 import xlsxwriter
+from lxml import etree
 from xlsxwriter.utility import xl_range
 
 import kmeans_xl as kx
@@ -24,18 +25,21 @@ KINDS = [(26, (27, 46, 18), (4, 5, 4)), (20, (44, 22, 95), (5, 4, 11)), (14, (66
 NEW_ROWS = [HEADERS, ["N01", 25, 50, 15], ["N02", 70, 9, 40], ["N03", 41, 25, 101]]
 OPTIONS = [["scale", "zscore"], ["max_size", 20]]
 DATA = f"Customers!$A$1:$D${sum(count for count, _, _ in KINDS) + 1}"
+RIBBON = etree.parse(Path(__file__).with_name("customUI.xml"))
 GUIDE = [
     ("The button", None),
-    ("1", "Go to the Customers sheet and click any cell of the table."),
-    ("2", "On the K-means tab, set Scaling to Z-scores, because the columns have different units."),
-    ("3", "Press Cluster Analysis, accept the selection, and type 3. Or press Find k."),
-    ("4", "A new sheet appears. It should match the Cluster Analysis sheet that is already here."),
+    ("Step 1", "On the K-means tab, set Scaling to Z-scores, because the columns have different units."),
+    ("Step 2", "Go to the Customers sheet and click any cell of the table."),
+    ("Step 3", "Press Cluster Analysis, beside the table or on the K-means tab. Accept the selection, and type 3."),
+    ("Step 4", "A new sheet appears. It should match the Cluster Analysis sheet that is already here."),
     ("The formulas (Excel for Windows)", None),
-    ("1", "On the Customers sheet, F1 holds one KMEANS formula that spills down beside the table."),
-    ("2", "The Functions sheet shows the other functions. Change a customer and they all follow."),
-    ("3", "The Expected sheet holds their results for the customers as they are now, as plain values."),
+    ("Customers", "F1 holds one KMEANS formula that spills down beside the table."),
+    ("Functions", "Shows the other functions. Change a customer and they all follow."),
+    ("Expected", "Holds their results for the customers as they are now, as plain values."),
     ("No K-means tab, or #NAME? in the formulas?", None),
-    ("", "Run kmeans-xl install in a terminal, then restart Excel."),
+    ("Install", "Run kmeans-xl install in a terminal, then restart Excel."),
+    ("The buttons on the K-means tab", None),
+    *((button.get("label"), button.get("screentip")) for button in RIBBON.iter("{*}button")),
 ]
 
 
@@ -106,19 +110,20 @@ class Example:
     def start(self) -> None:
         sheet = self.book.add_worksheet("Start")
         sheet.hide_gridlines(2)
-        sheet.set_column(0, 0, 4)
+        sheet.set_column(0, 0, 18)
         sheet.set_column(1, 1, 95)
         sheet.set_row(0, 26)
         sheet.write(
             0, 0, "K-means in Excel: 60 invented customers", self.book.add_format({"bold": True, "font_size": 16})
         )
-        row = 1
+        row, bold = 1, self.book.add_format({"bold": True})
         for label, text in GUIDE:
             row += text is None
             if text is None:
                 sheet.write(row, 0, label, self.title)
             else:
-                sheet.write_row(row, 0, [int(label) if label else None, text], self.book.add_format({"align": "left"}))
+                sheet.write(row, 0, label, bold)
+                sheet.write(row, 1, text)
             row += 1
 
     def table(self) -> None:
@@ -131,6 +136,10 @@ class Example:
         self.spill(sheet, 0, 5, formula, formulas.labels(self.call))
         sheet.set_column(7, 7, 40)
         sheet.write_string(0, 7, f"F1: {formula}", self.code)
+        # The macro is the add-in's, so the workbook needs none of its own.
+        sheet.insert_button(
+            "H3", {"macro": "KMeansClusterAnalysis", "caption": "Cluster Analysis", "width": 160, "height": 40}
+        )
 
     def functions(self, name: str) -> None:
         sheet = self.book.add_worksheet(name)

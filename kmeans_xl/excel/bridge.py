@@ -20,7 +20,8 @@ _EDITS = {
     ),
     "Private Sub CleanUp()": "Public Sub CleanUp()",
     # Windows looks for a bare cmd.exe in the current folder, which can be the workbook's.
-    'WScript.Run("cmd.exe /C "': r'WScript.Run(Environ("SystemRoot") & "\System32\cmd.exe /C "',
+    # /D skips its AutoRun commands: one left behind by conda makes every command fail.
+    'WScript.Run("cmd.exe /C "': r'WScript.Run(Environ("SystemRoot") & "\System32\cmd.exe /D /C "',
     'PythonInterpreter & " -B -c ': f'PythonInterpreter & " {PYTHON_FLAGS} -B -c ',
     # The Mac setting is already quoted for the shell.
     "PythonInterpreter = ToPosixPath(PYTHON_MAC)": f'PythonInterpreter = PYTHON_MAC & " {PYTHON_FLAGS}"',

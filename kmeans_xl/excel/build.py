@@ -29,6 +29,8 @@ def build_add_in(interpreter: str) -> bytes:
     parts["xl/vbaProject.bin"] = _renamed_project(parts["xl/vbaProject.bin"])
     parts["customUI/customUI.xml"] = (SOURCES / "customUI.xml").read_bytes()
     for part, pattern, new in [
+        # The template links its ribbon with the type that belongs to the later of the two ribbon schemas.
+        ("_rels/.rels", "2007/relationships/ui/", "2006/relationships/ui/"),
         ("xl/workbook.xml", "_myaddin.conf", "kmeans_xl.conf"),
         ("xl/workbook.xml", "<mc:AlternateContent.*</mc:AlternateContent>", ""),  # the author's folder
         ("docProps/core.xml", "<dc:title />", "<dc:title>K-means</dc:title>"),

@@ -1,10 +1,12 @@
 """Reads live cells, so that every value lands on its own row and column."""
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from typing import Any
 
 from kmeans_xl.excel.calls import attempt
 from kmeans_xl.excel.folders import on_mac
+from kmeans_xl.limits import SHEET_COLUMNS, SHEET_ROWS
 from kmeans_xl.table.address import Box
 from kmeans_xl.table.grid import CellError, check_size
 
@@ -12,6 +14,7 @@ Rows = list[list[Any]]
 
 _CELLS_PER_READ = 200_000  # Excel for Mac refuses large replies that are full of text
 _ROWS_PER_LOOK = 2_000
+_FIRST_LOOK = (1_000, 50)  # rows and columns
 _MOST_MERGE_QUESTIONS = 600  # each is a round trip to Excel, and merged headings come first
 _ERROR_BASE = -2146828288  # Windows gives an error cell as this plus its xlCVError number
 _ERRORS = {
@@ -48,6 +51,32 @@ def _cell(value: Any) -> Any:
     if isinstance(value, int) and 2000 <= value - _ERROR_BASE < 2100:
         return CellError(_ERRORS.get(value - _ERROR_BASE, _SOME_ERROR.text))
     return value
+
+
+def currency_notes(rows: Sequence[Sequence[Any]]) -> list[str]:
+    """Windows rounds currency cells to four decimals. One that uses the fourth may have had more."""
+    if any(type(cell) is Decimal and cell * 1000 % 1 for row in rows for cell in row):
+        return [
+            "Excel passes on cells in a currency format with four decimals at most. "
+            "If more matter, format them as Number."
+        ]
+    return []
+
+
+def used_box(sheet: Any) -> Box:
+    """The cells in use. An engine that cannot say has its sheet read from A1, until half of what was read is empty."""
+    used = attempt(lambda: box_of(sheet.used_range))
+    if used:
+        return used
+    height, width = _FIRST_LOOK
+    while True:
+        rows = read_box(sheet, Box(1, 1, height, width))
+        filled = [(i, j) for i, row in enumerate(rows, 1) for j, cell in enumerate(row, 1) if cell is not None]
+        bottom, right = map(max, zip((1, 1), *filled, strict=True))
+        needed = min(2 * bottom, SHEET_ROWS), min(2 * right, SHEET_COLUMNS)
+        if needed[0] <= height and needed[1] <= width:
+            return Box(1, 1, bottom, right)
+        height, width = max(height, needed[0]), max(width, needed[1])
 
 
 def read_box(sheet: Any, box: Box) -> Rows:

@@ -11,9 +11,9 @@ import pandas as pd
 
 from kmeans_xl import analysis
 from kmeans_xl.analysis import Analysis, Assignment
-from kmeans_xl.errors import InputError, KMeansError
+from kmeans_xl.errors import KMeansError
 from kmeans_xl.excel.cache import Cache
-from kmeans_xl.excel.cells import Rows, with_errors
+from kmeans_xl.excel.cells import Rows, currency_notes, with_errors
 from kmeans_xl.excel.settings import option_pairs
 from kmeans_xl.limits import MAX_K
 from kmeans_xl.options import Options
@@ -31,11 +31,11 @@ class Call(NamedTuple):
     data: Rows
     k: Any = None  # max_k for KMEANS_ELBOW and KMEANS_BEST_K
     scale: Any = None
-    options: Sequence[Sequence[Any]] = ()
-    table_name: Any = None
-    new_data: Sequence[Sequence[Any]] = ()
+    options: Rows | None = None
     corner: Sequence[Any] | None = None  # the sheet, row and column of data, unless it is a computed array
+    new_data: Sequence[Sequence[Any]] = ()
     new_corner: Sequence[Any] | None = None
+    table_name: Any = None
 
 
 def labels(call: Call) -> Rows:
@@ -89,7 +89,7 @@ def _sentences(call: Call) -> list[str]:
 
 def _fit(call: Call) -> Analysis:
     given = {name: value for name, value in [("k", call.k), ("scale", call.scale)] if value is not None}
-    options = Options.from_pairs(option_pairs(with_errors(call.options)), **given)
+    options = Options.from_pairs(option_pairs(with_errors(call.options or [])), **given)
     return _fits.get(
         (call.data, call.corner, options.to_pairs()),
         len(call.data) * len(call.data[0]),
@@ -98,11 +98,10 @@ def _fit(call: Call) -> Analysis:
 
 
 def _fit_up_to(call: Call) -> Analysis:
-    if call.k is None:
-        return _fit(call._replace(k="auto"))
-    if call.k not in range(2, MAX_K + 1):
-        raise InputError(f"max_k must be a whole number from 2 to {MAX_K:,}.")
-    return _fit(call._replace(k=range(1, int(call.k) + 1)))
+    """Anything but a number is taken as k would be, so that KMEANS_NOTES can say what is wrong with it."""
+    if call.k in range(2, MAX_K + 1):
+        return _fit(call._replace(k=range(1, int(call.k) + 1)))
+    return _fit(call._replace(k="auto") if call.k is None else call)
 
 
 def _assign(call: Call) -> Assignment:
@@ -111,7 +110,9 @@ def _assign(call: Call) -> Assignment:
 
 def _table(rows: Sequence[Sequence[Any]], corner: Sequence[Any] | None) -> Table:
     sheet, top, left = corner or (None, 1, 1)
-    return find_table(Grid.from_rows(with_errors(rows), sheet=sheet, top=top, left=left), whole=True)
+    found = find_table(Grid.from_rows(with_errors(rows), sheet=sheet, top=top, left=left), whole=True)
+    found.notes += currency_notes(rows)
+    return found
 
 
 def _lined_up(frame: pd.DataFrame, source: Table, height: int) -> Rows:

@@ -1,16 +1,16 @@
 """The table of an open workbook, and the way back into that workbook."""
 
+import re
 from collections.abc import Callable
-from decimal import Decimal
 from typing import Any
 
 import xlwings as xw
 
-from kmeans_xl.errors import InputError, WorkbookError
+from kmeans_xl.errors import InputError
 from kmeans_xl.excel import cells
 from kmeans_xl.excel.calls import attempt
 from kmeans_xl.excel.delivery import Delivery, add_sheet
-from kmeans_xl.limits import MAX_SEARCHED_LIVE_CELLS
+from kmeans_xl.limits import MAX_SEARCHED_LIVE_CELLS, SHEET_COLUMNS, SHEET_ROWS
 from kmeans_xl.options import Reading
 from kmeans_xl.table import NoTableError, Table, find_table
 from kmeans_xl.table.address import Box, cell_address, on_sheet, parse_box
@@ -53,17 +53,16 @@ def read_areas(sheet: Any, areas: list[Box], reading: Reading, visible_only: boo
 
 def used_part(sheet: Any, box: Box) -> Box:
     """Cut whole columns and rows where the sheet's cells end. The start stays, so that labels line up."""
-    used = attempt(lambda: cells.box_of(sheet.used_range)) or box
+    whole = box.bottom == SHEET_ROWS or box.right == SHEET_COLUMNS
+    used = cells.used_box(sheet) if whole else attempt(lambda: cells.box_of(sheet.used_range)) or box
     return box._replace(
         bottom=max(box.top, min(box.bottom, used.bottom)), right=max(box.left, min(box.right, used.right))
     )
 
 
-def _used_box(sheet: Any) -> Box:
+def _searched_box(sheet: Any) -> Box:
     """All the cells of a sheet, unless a stray one makes them too many to look through."""
-    used = attempt(lambda: cells.box_of(sheet.used_range))
-    if used is None:
-        raise WorkbookError(f"Excel did not say which cells of {quoted(sheet.name)} are in use. Give a range.")
+    used = cells.used_box(sheet)
     height, width = cells.shape_of(used)
     if height * width > MAX_SEARCHED_LIVE_CELLS:
         raise InputError(
@@ -85,7 +84,7 @@ def _check_reading(source: Any, reading: Reading) -> None:
 
 
 def _areas_of(selection: Any) -> list[Box]:
-    parts = selection.address.split(",")
+    parts = re.split("[,;]", selection.address)  # Windows can use the language's list separator
     return [parse_box(part) for part in parts] if len(parts) > 1 else [cells.box_of(selection)]
 
 
@@ -94,7 +93,7 @@ def _main_table(sheets: list[Any], reading: Reading) -> Table:
     tables, refusals = [], []
     for sheet in sheets:
         try:
-            tables.append(_find(sheet, [_used_box(sheet)], reading, visible_only=False))
+            tables.append(_find(sheet, [_searched_box(sheet)], reading, visible_only=False))
         except NoTableError as error:
             refusals.append(error)
         if tables and tables[-1].merit == _REAL_TABLE:
@@ -106,7 +105,7 @@ def _main_table(sheets: list[Any], reading: Reading) -> Table:
 
 def _surroundings(sheet: Any, cell: Box) -> Box:
     """Where to look for the table around one cell: the whole sheet if it can be read, else the cell's region."""
-    region = attempt(lambda: _used_box(sheet)) or cells.box_of(cells.cells_at(sheet, cell).current_region)
+    region = attempt(lambda: _searched_box(sheet)) or cells.box_of(cells.cells_at(sheet, cell).current_region)
     if not (region.top <= cell.top <= region.bottom and region.left <= cell.left <= region.right):
         raise NoTableError(f"There is no table at {on_sheet(sheet.name, cell)}. Select a cell in the table.")
     return region
@@ -125,7 +124,12 @@ def _find(sheet: Any, areas: list[Box], reading: Reading, visible_only: bool, **
     table = find_table(grid, header=reading.header, decimal=reading.decimal, **where)
     first = box.top + table.first_row
     body = box._replace(top=first, bottom=first + table.n_rows - 1)
-    table.notes += _reading_notes(rows, None if visible_only else cells.first_hidden_row(sheet, body))
+    if not visible_only and (hidden_row := cells.first_hidden_row(sheet, body)):
+        table.notes += [
+            f"Hidden and filtered rows, such as row {hidden_row}, were used like the others. "
+            "To leave them out, tick Visible rows only on the K-means tab."
+        ]
+    table.notes += cells.currency_notes(rows)
     return table
 
 
@@ -137,18 +141,3 @@ def _rows_to_leave_out(sheet: Any, box: Box) -> list[int]:
             "Unprotect the sheet and show some rows, or untick Visible rows only."
         )
     return hidden
-
-
-def _reading_notes(rows: cells.Rows, hidden_row: int | None) -> list[str]:
-    notes = []
-    if hidden_row:
-        notes.append(
-            f"Hidden and filtered rows, such as row {hidden_row}, were used like the others. "
-            "To leave them out, tick Visible rows only on the K-means tab."
-        )
-    if any(type(cell) is Decimal and cell * 1000 % 1 for row in rows for cell in row):
-        notes.append(
-            "Excel passes on cells in a currency format with four decimals at most. "
-            "If more matter, format them as Number."
-        )
-    return notes

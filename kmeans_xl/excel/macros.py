@@ -98,7 +98,7 @@ def assign(data: Numbers, earlier_report: Numbers, ribbon: Numbers) -> None:
     with running() as job:
         job.progress("Reading the earlier report", 0)
         earlier = find_place(job.app, earlier_report).sheet
-        model = report.stored_model(cells.read_box(earlier, cells.box_of(earlier.used_range)))
+        model = report.stored_model(cells.read_box(earlier, cells.used_box(earlier)))
         place = find_place(job.app, data)
         assignment = analysis.assign(model, job.read(place, Choices(*ribbon)))
         render = partial(report.render_assignment, assignment)

@@ -1,5 +1,13 @@
-"""The worksheet functions, as xlwings' server calls them for workbook/KMeansFunctions.bas."""
+"""The worksheet functions, as xlwings' server calls them for workbook/KMeansFunctions.bas.
 
+Each takes the formula's arguments, then the corners that the VBA adds so that notes can name real cells.
+"""
+
+# xlwings would take type hints for converters.
+# mypy: allow-untyped-defs
+
+import functools
+import inspect
 from collections.abc import Callable
 from typing import Any
 
@@ -9,31 +17,52 @@ from kmeans_xl.errors import KMeansError
 from kmeans_xl.excel import formulas
 from kmeans_xl.excel.formulas import Call
 
+_BLOCKS = ("data", "new_data", "options")
 
-def _worksheet_function(answer: Callable[[Call], object]) -> Any:
-    """The VBA sends every function the same eight values, and turns False into #VALUE!."""
 
-    # No type hints here: xlwings would take them for converters.
-    @xw.func(call_in_wizard=False)  # must be outermost: xw.arg resets its settings
-    @xw.arg("data", ndim=2, err_to_str=True)
-    @xw.arg("k", err_to_str=True)
-    @xw.arg("scale", err_to_str=True)
-    @xw.arg("options", ndim=2, err_to_str=True)
-    @xw.arg("table_name", err_to_str=True)
-    @xw.arg("new_data", ndim=2, err_to_str=True)
-    def function(data, k, scale, options, table_name, new_data, corner, new_corner):  # type: ignore[no-untyped-def]
+def _worksheet_function(answer: Callable[..., object]) -> Any:
+    @functools.wraps(answer)
+    def function(*arguments, **keywords):
         try:
-            return answer(Call(data, k, scale, options, table_name, new_data, corner, new_corner))
+            return answer(*arguments, **keywords)
         except KMeansError:
-            return False
+            return False  # Python cannot return an error value, so the VBA turns this into #VALUE!
 
-    return function
+    for name in inspect.signature(answer).parameters:
+        xw.arg(name, ndim=2 if name in _BLOCKS else None, err_to_str=True)(function)
+    return xw.func(call_in_wizard=False)(function)  # must come last: xw.arg resets its settings
 
 
-KMEANS = _worksheet_function(formulas.labels)
-KMEANS_CENTROIDS = _worksheet_function(formulas.centroids)
-KMEANS_TABLE = _worksheet_function(formulas.table)
-KMEANS_ELBOW = _worksheet_function(formulas.elbow)
-KMEANS_BEST_K = _worksheet_function(formulas.best_k)
-KMEANS_PREDICT = _worksheet_function(formulas.predict)
-KMEANS_NOTES = _worksheet_function(formulas.notes)
+@_worksheet_function
+def KMEANS(data, k, scale=None, options=None, corner=None, new_corner=None):
+    return formulas.labels(Call(data, k, scale, options, corner))
+
+
+@_worksheet_function
+def KMEANS_CENTROIDS(data, k, scale=None, options=None, corner=None, new_corner=None):
+    return formulas.centroids(Call(data, k, scale, options, corner))
+
+
+@_worksheet_function
+def KMEANS_TABLE(data, k, name, scale=None, options=None, corner=None, new_corner=None):
+    return formulas.table(Call(data, k, scale, options, corner, table_name=name))
+
+
+@_worksheet_function
+def KMEANS_ELBOW(data, max_k=None, scale=None, options=None, corner=None, new_corner=None):
+    return formulas.elbow(Call(data, max_k, scale, options, corner))
+
+
+@_worksheet_function
+def KMEANS_BEST_K(data, max_k=None, scale=None, options=None, corner=None, new_corner=None):
+    return formulas.best_k(Call(data, max_k, scale, options, corner))
+
+
+@_worksheet_function
+def KMEANS_PREDICT(new_data, data, k, scale=None, options=None, corner=None, new_corner=None):
+    return formulas.predict(Call(data, k, scale, options, corner, new_data, new_corner))
+
+
+@_worksheet_function
+def KMEANS_NOTES(data, k=None, scale=None, options=None, name=None, new_data=(), corner=None, new_corner=None):
+    return formulas.notes(Call(data, k, scale, options, corner, new_data, new_corner, name))

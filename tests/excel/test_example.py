@@ -1,4 +1,6 @@
+import re
 import runpy
+import zipfile
 
 import openpyxl
 import pytest
@@ -20,6 +22,14 @@ def example(request, tmp_path_factory):
 
 def test_the_example_follows_the_schemas(example, check_workbook):
     check_workbook(example)
+
+
+def test_the_button_on_the_sheet_starts_an_analysis(example, desktop):
+    with zipfile.ZipFile(example) as package:
+        (macro,) = re.findall(r"FmlaMacro>\[0\]!(\w+)", package.read("xl/drawings/vmlDrawing1.vml").decode())
+    desktop.application.answers = [desktop.range("A1"), "3"]
+    desktop.run(macro)
+    assert [job for job, _ in desktop.calls] == ["cluster"]
 
 
 def test_every_function_is_shown_and_its_stored_result_is_what_the_add_in_gives(example, windows):

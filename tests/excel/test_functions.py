@@ -63,7 +63,19 @@ def test_cells_as_windows_sends_them(call_udf):
     day = dt.datetime(2024, 1, 1)
     spend = [Decimal("1.5"), Decimal("2.5"), SPILL, Decimal(20), Decimal(21), Decimal(22)]
     data = (("Opened", "Spend"), *((day + dt.timedelta(9 * i % 7), cell) for i, cell in enumerate(spend)))
-    assert call_udf("KMEANS_CENTROIDS", (data, 2.0, *[None] * 6)) == [["Cluster", "Spend"], [1, 21], [2, 2]]
+    assert call_udf("KMEANS_CENTROIDS", (data, 2.0)) == [["Cluster", "Spend"], [1, 21], [2, 2]]
+    assert "four decimals" not in str(call_udf("KMEANS_NOTES", (data, 2.0)))
+    assert "four decimals" in str(call_udf("KMEANS_NOTES", ((*data, (day, Decimal("1.2346"))), 2.0)))
+
+
+def test_python_can_call_the_functions_with_the_arguments_of_the_formulas():
+    assert column(udfs.KMEANS(SHOPS, 2)) == ["Cluster", *SHOP_CLUSTERS]
+    assert udfs.KMEANS_CENTROIDS(SHOPS, 2, scale="range")[1] == pytest.approx([1, *SHOP_CENTROIDS[0]])
+    assert udfs.KMEANS_TABLE(SHOPS, 2, "inertia")[1][:2] == ["within", pytest.approx(5)]
+    assert udfs.KMEANS_ELBOW(SHOPS, 2)[2][:2] == [2, pytest.approx(5)]
+    assert udfs.KMEANS_BEST_K(SHOPS, 2) == 2
+    assert udfs.KMEANS_PREDICT([[19, 25]], SHOPS, 2, None, [["seed", 1]]) == [[1]]
+    assert "k must be" in udfs.KMEANS_NOTES(SHOPS, 0)[0][0]
 
 
 def test_centroids_come_back_in_the_users_units(formula):
@@ -75,7 +87,7 @@ def test_centroids_come_back_in_the_users_units(formula):
 def test_every_table_is_a_rectangle_of_values_that_excel_takes(formula, call_udf):
     shops = (("Shop", "V" * 400, "Spend"), *map(tuple, SHOPS[1:]))
     for name in kx.cluster(SHOPS, k=2).tables:
-        rows = call_udf("KMEANS_TABLE", (shops, 2.0, None, None, name, None, None, None))
+        rows = call_udf("KMEANS_TABLE", (shops, 2.0, name))
         assert len(rows) > 1 and len({len(row) for row in rows}) == 1, name
         assert all(type(c) in (float, bool) or (type(c) is str and len(c) <= 255) for r in rows for c in r), name
     assert formula("KMEANS_TABLE", "B3:D8", 2, "Central Rows")[0][:2] == ["cluster", "row"]
@@ -89,6 +101,8 @@ def test_the_elbow_and_the_best_k(formula):
     groups = [[centre + step % 3, centre % 70 + step // 3] for centre in (0, 50, 100) for step in range(9)]
     assert formula("KMEANS_BEST_K", groups) == formula("KMEANS_BEST_K", groups, 5) == 3
     assert formula("KMEANS_BEST_K", groups, 2.5) == VALUE_ERROR
+    assert "whole number" in str(formula("KMEANS_NOTES", groups, 2.5))
+    assert [row[0] for row in formula("KMEANS_ELBOW", groups, "2-4")] == ["k", 2, 3, 4]
 
 
 def test_predict_matches_columns_by_name_or_by_position(formula):

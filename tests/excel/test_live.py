@@ -198,8 +198,16 @@ def test_an_engine_with_only_the_essential_calls_is_enough(open_book, monkeypatc
     assert names(book) == ["Shops", "Cluster Analysis"]
     with pytest.raises(kx.InputError, match="untick Visible rows only"):
         live.read_areas(book.sheets[0], [Box(1, 1, 7, 3)], Reading(), visible_only=True)
-    with pytest.raises(kx.WorkbookError, match="Give a range"):
-        kx.cluster(book, k=2)
+    long = open_book({"Empty": [], "S": [["x", "y"], *([i % 7, i % 5] for i in range(1200))]}, corner=(3, 49))
+    sheet = long.sheets["S"]
+    for source in (long, sheet, sheet.range("AY1100"), sheet.range("AX:AY")):
+        assert live.read_table(source, Reading()).source == "S!AX4:AY1204"
+
+
+def test_areas_are_told_apart_in_a_language_that_lists_with_semicolons(open_book, monkeypatch):
+    cells = open_book({"Shops": SHOPS}).sheets[0].range("A1:A6,C1:C6")
+    monkeypatch.setattr(xw.Range, "address", "$A$1:$A$6;$C$1:$C$6")
+    assert kx.cluster(cells, k=2).columns == ["Spend"]
 
 
 def test_the_documented_loop_over_the_sheets_of_a_workbook(open_book, monkeypatch, capsys):

@@ -48,6 +48,12 @@ def test_the_add_in_follows_the_schemas(add_ins, check_workbook):
     check_workbook(add_ins["Windows"])
 
 
+def test_the_ribbon_is_linked_with_the_type_that_belongs_to_its_schema(add_ins):
+    with zipfile.ZipFile(add_ins["Windows"]) as package:
+        assert b"office/2006/01/customui" in package.read("customUI/customUI.xml")
+        assert b"office/2006/relationships/ui/extensibility" in package.read("_rels/.rels")
+
+
 def test_the_add_in_keeps_the_licences_and_nothing_personal_of_the_template(add_ins):
     with ExcelFile(add_ins["Windows"]) as book:
         assert book.validate() == [] and book.vba_project().name == "KMeansXL"

@@ -190,8 +190,8 @@ def test_the_windows_command_line(windows):
     windows.application.status_bar = "The user's own text"
     cluster(windows)
     (line,) = windows.world.commands
-    start = rf'''C:\Windows\System32\cmd.exe /C C: & cd "C:\Zoë's tools\Scripts" & "{INTERPRETERS["Windows"]}" -E -P '''
-    assert line.startswith(start)
+    assert line.startswith(r"""C:\Windows\System32\cmd.exe /D /C C: & cd "C:\Zoë's tools\Scripts" & """)
+    assert f' & "{INTERPRETERS["Windows"]}" -E -P ' in line
     assert 'prepare_sys_path(\\"\\")' in line and '--wb="kmeans_xl.xlam"' in line and '--hwnd="4242"' in line
     assert windows.application.status_bar == "The user's own text"
 
@@ -270,24 +270,21 @@ def test_when_python_ends_on_a_mac_its_log_is_shown_and_the_status_bar_freed(mac
     assert mac.application.status_bar is False
 
 
-def test_each_function_sends_its_arguments_in_one_order(windows):
+def test_each_function_sends_its_arguments_then_the_corners(windows):
     windows.vba.sheet(1).set_value("B2:C3", 5.0)
     data, new, options = windows.range("B2:C3"), windows.range("C3"), to_vba([["seed", 1.0]])
-    sent = (((5, 5), (5, 5)), 3, "zscore", (("seed", 1),))
-    here, nowhere = ("Sheet1", 2, 2), None
-    for name, arguments, more in [
-        *[
-            (name, (data, 3.0, "zscore", options), (None, None, here, nowhere))
-            for name in FUNCTIONS[:2] + FUNCTIONS[3:5]
-        ],
-        ("KMEANS_TABLE", (data, 3.0, "anova", "zscore", options), ("anova", None, here, nowhere)),
-        ("KMEANS_PREDICT", (new, data, 3.0, "zscore", options), (None, 5, here, ("Sheet1", 3, 3))),
-        ("KMEANS_NOTES", (data, 3.0, "zscore", options, "anova", new), ("anova", 5, here, ("Sheet1", 3, 3))),
+    values = {id(data): ((5, 5), (5, 5)), id(new): 5, id(options): (("seed", 1),)}
+    for name, arguments, new_corner in [
+        *[(name, (data, 3.0, "zscore", options), None) for name in FUNCTIONS[:2] + FUNCTIONS[3:5]],
+        ("KMEANS_TABLE", (data, 3.0, "anova", None, options), None),
+        ("KMEANS_PREDICT", (new, data, 3.0, "zscore", options), ("Sheet1", 3, 3)),
+        ("KMEANS_NOTES", (data, 3.0, "zscore", options, "anova", new), ("Sheet1", 3, 3)),
     ]:
         assert windows.function(name, *arguments) == 7
-        assert windows.world.udf_calls[-1] == ("kmeans_xl.excel.udfs", name, sent + more)
+        sent = (*(values.get(id(argument), argument) for argument in arguments), ("Sheet1", 2, 2), new_corner)
+        assert windows.world.udf_calls[-1] == ("kmeans_xl.excel.udfs", name, sent)
     windows.function("KMEANS_BEST_K", options)
-    assert windows.world.udf_calls[-1][2] == ((("seed", 1),), *[None] * 7)
+    assert windows.world.udf_calls[-1][2] == ((("seed", 1),), *[None] * 5)
 
 
 def test_one_server_serves_every_workbook(windows):
@@ -340,10 +337,8 @@ def test_on_a_mac_the_functions_say_that_they_need_windows(mac):
     assert answers[:-1] == [NA_ERROR] * 6 and "Excel for Windows" in answers[-1]
 
 
-@pytest.mark.parametrize("at_start_up", [True, False])
-def test_the_wizard_gets_its_descriptions_when_the_add_in_opens(windows, add_ins, at_start_up):
-    if at_start_up:
-        windows.application.active_book = None
+def test_the_wizard_gets_its_descriptions_when_the_add_in_opens(windows, add_ins):
+    windows.application.active_book = None
     windows.run("ThisWorkbook.Workbook_Open")
     assert windows.add_in.is_add_in and windows.add_in.saved and windows.application.screen_updating
     public = [p for p in modules(add_ins["Windows"], "Windows")["KMeansFunctions"].procedures if p.scope == "public"]

@@ -174,7 +174,7 @@ class DesktopApplication(Application):
 
     @method
     def MacroOptions(self, Macro, Description, Category, ArgumentDescriptions):
-        if self.active_book is None and self._this_workbook.is_add_in:
+        if self._this_workbook.is_add_in:
             raise error(1004, "Cannot edit a macro on a hidden workbook.")
         self.described[Macro] = (Description, from_vba(ArgumentDescriptions))
 
