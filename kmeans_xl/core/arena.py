@@ -54,7 +54,8 @@ class Arena:
         self.total = float(self.weights @ squared_lengths(self.x))
         self.noise = 1e-13 * self.total  # smaller differences in the sum of squares are rounding
         self.lightest = float(self.weights.min())
-        self.work = 0
+        self.work = 0.0
+        self.row_work = max(1.0, x.shape[1] / 25) * len(x)  # of one centre; a wide row counts as several
 
     def in_given_units(self, points: Floats) -> Floats:
         """Points of any shape (..., d), read off between the rows' own values."""
@@ -73,7 +74,7 @@ class Arena:
     def distances(self, coefficients: Floats) -> NDArray[Any]:
         """(B, k, n)"""
         count, k, width = coefficients.shape
-        self.work += count * k * len(self.x)
+        self.work += count * k * self.row_work
         product: NDArray[Any] = coefficients.reshape(-1, width).astype(self.real) @ self.lifted
         return product.reshape(count, k, -1)
 

@@ -52,6 +52,7 @@ def breathe(arena: Arena, centres: Floats, extra: int, rng: np.random.Generator)
     swollen = np.concatenate([centres, arena.x[_draw(np.abs(closest) * arena.weights, extra, rng)]], axis=1)
     sums = arena.batch_of(arena.closest(arena.coefficients(swollen))[0], swollen.shape[1]).sums
     totals = np.maximum(sums[..., -1], 1e-30)
+    arena.work += totals.size * swollen.shape[1] * extra / 4
     return _merge_cheapest(sums[..., :-1] / totals[..., None], totals, extra)
 
 

@@ -55,7 +55,7 @@ class Evolution:
         self.best_run = 0
         self._lineage: tuple[Descents, int] | None = None
         # Where one descent is dear, there are fewer of them.
-        self.affordable = max(2, int(effort.work / (3 * _USUAL_PASSES * self.k * (len(arena.x) + 4 * self.k))))
+        self.affordable = max(2, int(effort.work / (3 * _USUAL_PASSES * self.k * (arena.row_work + 4 * self.k))))
 
     def run(self, progress: Progress, starts: Floats | None = None) -> None:
         """Search from these (B, k, d) starts in the arena's units, or else from fresh ones."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kmeans_xl.core.distances import blocks, squared_distances, typical_row, unit_of
+from kmeans_xl.core.distances import blocks, cluster_means, nearest_labels, squared_distances, typical_row, unit_of
 from kmeans_xl.core.types import Floats, Ints
 
 
@@ -85,3 +85,17 @@ class Sampler:
         # Evenly spaced draws along the rows' order cover the table better than independent ones.
         chosen = np.flatnonzero(np.diff(np.floor(np.cumsum(chances) + rng.random()), prepend=0.0))
         return self.x[chosen], self.weights[chosen] / chances[chosen]
+
+
+class Cells:
+    """The table cut into cells around some anchors, which corrects a sample for the luck of its draw."""
+
+    def __init__(self, x: Floats, weights: Floats, anchors: Floats) -> None:
+        self.anchors = anchors
+        self.means, self.totals = cluster_means(x, nearest_labels(x, anchors), len(anchors), weights)
+
+    def corrected(self, x: Floats, weights: Floats) -> tuple[Floats, Floats]:
+        """The sample, shifted and reweighted so that each cell has the weight and mean that it has in the table."""
+        cells = nearest_labels(x, self.anchors)
+        means, totals = cluster_means(x, cells, len(self.anchors), weights)
+        return x + (self.means - means)[cells], weights * (self.totals[cells] / totals[cells])

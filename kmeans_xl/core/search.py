@@ -1,6 +1,7 @@
 """The search for the lowest sum of squares: exact for one column, bred on a sample, finished on all rows."""
 
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 
@@ -9,13 +10,14 @@ from kmeans_xl.core.distances import cluster_means, nearest
 from kmeans_xl.core.evolve import EFFORTS, Effort, Evolution
 from kmeans_xl.core.line import best_cuts
 from kmeans_xl.core.lloyd import fill_empty, lloyd
-from kmeans_xl.core.rows import Sampler
+from kmeans_xl.core.rows import Cells, Sampler
 from kmeans_xl.core.seeding import greedy_plus_plus
 from kmeans_xl.core.types import Descent, Floats, Ints, Outcome, Plan
 from kmeans_xl.progress import Progress
 
 EXACT_LINE_CELLS = 2_000_000  # distinct values times k
 _GROWTH = 6  # of the sample, from one stage to the next
+_MOST_ANCHORS = 128
 _FEW_PASSES = 5  # expected of a run that starts close to an optimum
 
 
@@ -32,25 +34,32 @@ def search(x: Floats, weights: Floats, k: int, plan: Plan, progress: Progress) -
     size = max(effort.sample, 20 * k)
     if len(x) <= 2 * size:
         return _confirmed(evolved(x, weights, k, effort, rng, progress), weights)
-    sampler = Sampler(x, weights)
-    evolution = evolved(*sampler.draw(size, rng), k, effort, rng, progress)
-    starts, rows = evolution.finalists(effort.finalists), size * _GROWTH
+    return _search_samples(x, weights, k, size, plan, rng, progress)
+
+
+def _search_samples(
+    x: Floats, weights: Floats, k: int, size: int, plan: Plan, rng: np.random.Generator, progress: Progress
+) -> Outcome:
+    """Ever fewer groupings go on to ever more rows."""
+    effort, sampler = EFFORTS[plan.effort], Sampler(x, weights)
+    starts = evolved(*sampler.draw(size, rng), k, effort, rng, progress).finalists(effort.finalists)
+    rows, passes = size * _GROWTH, _FEW_PASSES
     if len(starts) > 1:  # a close race, which more rows may decide otherwise
         if len(x) <= 2 * rows:
             return _confirmed(evolved(x, weights, k, effort.follow_up(), rng, progress, starts), weights)
-        evolution = evolved(*sampler.draw(rows, rng), k, effort.follow_up(), rng, progress, starts)
+        cells = Cells(x, weights, np.concatenate(list(starts[: max(2, _MOST_ANCHORS // k)])))
+        evolution = evolved(*cells.corrected(*sampler.draw(rows, rng)), k, effort.follow_up(), rng, progress, starts)
         starts = evolution.finalists(effort.finalists * 2 // 3)
-    passes = _FEW_PASSES
-    while 2 * (rows := rows * _GROWTH) < len(x):
-        sample = sampler.draw(rows, rng)
-        descents = sorted(
-            (lloyd(*sample, start, 50, 0, progress, passes) for start in starts), key=lambda run: run.value
-        )
-        starts = np.array([descent.centres for descent in descents[: max(1, len(starts) // 3)]])
-        passes = len(descents[0].steps)
-    finished = (
-        lloyd(x, weights, start, plan.max_iter, 0, progress, passes) for start in starts[: effort.finalists // 3]
-    )
+        while 2 * (rows := rows * _GROWTH) < len(x):
+            sample = cells.corrected(*sampler.draw(rows, rng))
+            ranked = sorted(
+                (lloyd(*sample, start, 50, 0, progress, passes) for start in starts), key=attrgetter("value")
+            )
+            different = {f"{descent.value:.6e}": descent.centres for descent in ranked}  # several may have met
+            starts = np.array(list(different.values())[: max(1, len(starts) // 2)])
+            passes = len(ranked[0].steps)
+    finalists = starts[: effort.finalists // 3]
+    finished = (lloyd(x, weights, start, plan.max_iter, 0, progress, passes) for start in finalists)
     return Outcome.of(finished, "sample")._replace(searched_rows=size)
 
 

@@ -48,8 +48,10 @@ def main():
     large = {
         "Overlapping groups": lambda: blobs(1_000_000, 10, 8),
         "Heavily overlapping": lambda: blobs(1_000_000, 10, 8, spread=0.6),
-        "Skewed": lambda: rng.lognormal(size=(1_000_000, 10)),
-        "No structure": lambda: rng.normal(size=(1_000_000, 10)),
+        "No groups, normal": lambda: rng.normal(size=(1_000_000, 10)),
+        "No groups, lognormal": lambda: rng.lognormal(size=(1_000_000, 10)),
+        "No groups, exponential": lambda: rng.exponential(size=(1_000_000, 10)),
+        "No groups, uniform": lambda: rng.random((1_000_000, 10)),
     }
     for name, make in large.items():
         ratio, our_time, peer_time = compare(make(), 8, 10)

@@ -114,3 +114,11 @@ def test_a_sweep_never_rises_and_stops_at_the_distinct_rows(seed):
     assert len(found) == len(np.unique(x, axis=0))
     assert [s.sse for s in found] == sorted((s.sse for s in found), reverse=True)
     assert [s.sse for s in found] == pytest.approx([sse_of(x, s.labels) for s in found])
+
+
+def test_a_close_race_on_samples_ends_at_the_best_of_ten_starts():
+    x = np.random.default_rng(0).lognormal(size=(300_000, 2))
+    fit = core.fit(x, 5)
+    assert fit.searched_rows == 4_000
+    assert fit.sse == pytest.approx(sse_of(x, fit.labels))
+    assert fit.sse <= KMeans(5, n_init=10, random_state=0).fit(x).inertia_ * (1 + 1e-6)
