@@ -35,13 +35,17 @@ class _Target(NamedTuple):
     is_input: bool = False
 
 
-def check_destination(path: FilePath | None, output: FilePath | None, in_place: bool) -> None:
-    """Refuse an output that the user named and that cannot be written, before the long work is done."""
-    if output is None and not in_place:
-        return  # there may be nothing to write
+def check_destination(path: FilePath | None, output: FilePath | None, in_place: bool, *, writes: bool = False) -> None:
+    """Refuse an output that cannot be written, before the long work is done.
+
+    `writes` says that a file will be written even though the user named none.
+    """
+    if output is None and not (in_place or writes):
+        return
     file = None if path is None else as_path(path)
     book = None
-    if file and is_package(read_bytes(file, 4)):
+    # The kind of workbook matters only to an output that the user named.
+    if file and is_package(read_bytes(file, 4)) and (in_place or output is not None):
         book = open_book(Package(read_bytes(file), file.name))
     check_folder(_target(file, book, output, in_place, "clusters").path)
 

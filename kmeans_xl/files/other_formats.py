@@ -8,7 +8,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from kmeans_xl.errors import InputError
 from kmeans_xl.files.package import Package
-from kmeans_xl.files.sheets import Cells, EncryptedError, Sheet, calamine_faults, cells_of
+from kmeans_xl.files.sheets import Cells, EncryptedError, Sheet, calamine_faults, cells_of, check_room
 from kmeans_xl.table.address import Box, cell_address
 from kmeans_xl.table.grid import Grid, check_size
 
@@ -28,6 +28,7 @@ class OtherReader:
             raise EncryptedError(name)
         if package is not None and "content.xml" in package:
             _check_ods(package)
+        check_room(4 * self._size)
         with calamine_faults(name):
             self._workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.sheets = [

@@ -87,6 +87,11 @@ def calamine_faults(name: str) -> Iterator[None]:
         raise
 
 
+def check_room(size: int) -> None:
+    """Raise MemoryError now: calamine would end the whole process if it ran out. The block is never touched."""
+    np.empty(min(size, 1 << 30), np.uint8)
+
+
 def cells_of(sheet: "CalamineSheet") -> NDArray[np.object_]:
     """(rows, columns) from the sheet's first filled row and column. A blank is the empty text."""
     rows = sheet.to_python()

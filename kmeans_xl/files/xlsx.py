@@ -19,7 +19,7 @@ from kmeans_xl.files.book import Book
 from kmeans_xl.files.far_cells import Reach, choose_window, crop
 from kmeans_xl.files.package import Packed, store, zipped
 from kmeans_xl.files.sheet_xml import Disguised, SheetXml
-from kmeans_xl.files.sheets import Cells, Name, Sheet, calamine_faults, cells_of
+from kmeans_xl.files.sheets import Cells, Name, Sheet, calamine_faults, cells_of, check_room
 from kmeans_xl.table.address import Box
 from kmeans_xl.table.grid import CellError, Grid, check_size
 
@@ -110,6 +110,7 @@ class XlsxReader:
         with calamine_faults(self.book.package.name), ThreadPoolExecutor(_AHEAD) as pool:
             parsing: deque[Future[CalamineSheet]] = deque()
             for batch in batches:
+                check_room(16 * sum(map(len, batch)))
                 parsing.append(pool.submit(self._parse, declaration, batch))
                 if len(parsing) > _AHEAD:
                     yield _block(parsing.popleft().result())

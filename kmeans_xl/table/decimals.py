@@ -5,7 +5,7 @@ import numpy as np
 from kmeans_xl.table.cells import Cells, Rows
 from kmeans_xl.table.numerals import Mark, spelling
 from kmeans_xl.table.table import Column, Table
-from kmeans_xl.table.texts import Kind
+from kmeans_xl.table.texts import Kind, parse_texts
 from kmeans_xl.table.wording import listed, quoted
 
 _OTHER = {".": ",", ",": "."}
@@ -31,7 +31,7 @@ def settle_numbers(table: Table, decimal: str | None = None, separator: str | No
         own = _only(_marks_shown(cells))
         mark = decimal or own or _only(in_table) or _guess(cells, rows, separator)
         if mark == ",":
-            cells.numbers[rows] = [how.value(text, ",") for text in cells.texts(rows) if (how := spelling(text))]
+            cells.numbers[rows] = parse_texts(np.array(cells.texts(rows), object), ",").numbers
         # Among ordinary numbers, 1.234 needs no remark.
         only_dots = mark == "." and not (cells.marks == Mark.COMMA_OR_THOUSANDS).any()
         is_ordinary = only_dots and bool(own or in_table == {"."} or (separator == "," and not in_table))

@@ -33,6 +33,10 @@ def as_table(data: Any) -> Table:
         return _from_frame(data)
     if isinstance(data, str | bytes | PathLike):
         raise InputError(f"The data is a text or a path. {_EXPECTED} A file is read by analyze, or by pandas.")
+    if isinstance(data, np.void):  # one record of a structured array
+        return _from_array(np.array([data]))
+    if isinstance(data, tuple) and hasattr(data, "_asdict"):
+        return as_table(data._asdict())
     if isinstance(data, Mapping):
         is_one_row = all(map(pd.api.types.is_scalar, data.values()))
         return _from_frame(_frame_of([dict(data)] if is_one_row else data))

@@ -9,7 +9,7 @@ import numpy as np
 
 from kmeans_xl.table.block import Block
 from kmeans_xl.table.cells import Mask, Rows
-from kmeans_xl.table.headings import is_heading, number_columns, rows_below
+from kmeans_xl.table.headings import is_heading, is_subheading, number_columns, rows_below
 from kmeans_xl.table.names import folded
 from kmeans_xl.table.texts import Kind
 
@@ -83,12 +83,17 @@ def _data_rows(block: Block) -> tuple[Rows, int]:
 
 def _is_numeric_heading(block: Block, i: int, below: Rows) -> bool:
     """Under a full row of names, only years and (1) (2) (3) can still be headings."""
+    if is_subheading(block, i, below):
+        return True
     if not is_heading(block, i, below, at_top=True):
         return False
     columns = number_columns(block, below)
     if not any(block.words(r)[columns].all() for r in range(max(0, i - 2), i) if block.filled[r] > 1):
         return True
-    years = np.count_nonzero(block.kinds[i] == Kind.YEAR) > 1
+    # A named record may hold two amounts near 2,000 by chance.
+    above = block.texts(i - 1)
+    could_be_record = block.kinds[i, 0] == Kind.TEXT and all(above) and not _has_repeats(above)
+    years = np.count_nonzero(block.kinds[i] == Kind.YEAR) > (2 if could_be_record else 1)
     return bool(years) or all(text.startswith("(") for text in block.texts(i) if text)
 
 
@@ -146,9 +151,7 @@ def column_names(block: Block, header: Header) -> list[list[str]]:
     rows = [_spread(block, i, header) for i in header.rows]
     if not rows:
         return [[""] for _ in range(block.width)]
-    telling = [row for row in rows if not (_are_units(row[1:] or row) or folded(row[0]) in ("unit", "units"))] or rows[
-        :1
-    ]
+    telling = [row for row in rows if not _only_annotates(row)] or rows[:1]
     # The lowest row is enough if it names every column once, unless the row above completes each name.
     lowest = telling[-1]
     wrapped = len(telling) > 1 and all(telling[-2][1:]) and not _has_repeats(telling[-2])
@@ -180,6 +183,12 @@ def _merged_span(block: Block, i: int, j: int) -> range:
         if box.top == row and box.left == columns[j]:
             return range(j, int(np.searchsorted(columns, box.right, side="right")))
     return range(j, j + 1)
+
+
+def _only_annotates(row: list[str]) -> bool:
+    """A row of units, or one that numbers every column."""
+    counts = row == [str(j) for j in range(1, len(row) + 1)]
+    return counts or _are_units(row[1:] or row) or folded(row[0]) in ("unit", "units")
 
 
 def _are_units(texts: Sequence[str] | set[str]) -> bool:

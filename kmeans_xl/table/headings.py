@@ -50,6 +50,25 @@ def is_heading(block: Block, i: int, below: Rows, *, at_top: bool) -> bool:
     )
 
 
+def is_subheading(block: Block, i: int, below: Rows) -> bool:
+    """Years, or 1 2 3, right under the names, in a row that lacks the name that every record has."""
+    if not i or block.gaps[i] or not len(below) or (block.kinds[below, 0] != Kind.TEXT).any():
+        return False
+    columns = block.is_number[i] & number_columns(block, below)
+    names = block.cells[0].texts(block.rows[below])
+    is_unnamed = len(block.texts(i)[0]) <= 1 < min(map(len, names))  # blank, or the column's own 1 or A
+    if not (is_unnamed and columns.any() and block.words(i - 1)[columns].any()):
+        return False
+    values, body = block.numbers(i, columns), block.numbers(below, columns)
+    if (block.kinds[i, columns] == Kind.YEAR).all():
+        return _share_of_years(body) <= 0.2
+    return len(values) >= 3 and values[0] in (1, 2) and bool((np.diff(values) == 1).all())
+
+
+def _share_of_years(body: NDArray[np.float64]) -> float:
+    return float(np.mean((body >= 1800) & (body <= 2100) & (body % 1 == 0)))
+
+
 def _covers(block: Block, i: int, columns: Mask) -> bool:
     """Whether most columns of numbers within the row's reach have a heading. A section title has one or two."""
     reach = np.cumsum(np.diff(block.columns, prepend=0) > 1)
@@ -73,11 +92,10 @@ def _are_years(values: NDArray[np.float64], body: NDArray[np.float64], words: in
     steps = np.diff(values)
     in_order = (_rises(values) or _rises(-values)) and (np.abs(steps) <= 25).all()
     in_groups = 1 < len(set(values)) <= len(values) / 2
-    alike = np.mean((body >= 1800) & (body <= 2100) & (body % 1 == 0))
     if len(values) >= 3 and (steps == 1).all() and not (np.diff(body) == 1).all():
         return True
     if words or len(values) > 1:
-        return bool((words > len(values) or in_order or in_groups) and alike <= 0.2)
+        return bool((words > len(values) or in_order or in_groups) and _share_of_years(body) <= 0.2)
     return labelled and len(body) >= 3 and _stands_apart(values, body)
 
 

@@ -17,9 +17,15 @@ _THINGS = (
 )
 # Enough by itself.
 _ID = re.compile(
-    rf"(?:.* )?(?:id|uid|uuid|guid|identifier|sku|isbn|ean|upc|ssn|fips|zip|zipcode|postcode|plz|phone|telephone|fax)"
+    rf"(?:.* )?(?:id|uid|uuid|guid|identifier|sku|isbn|ean|upc|ssn|fips|zip|zipcode|postcode|plz)"
     rf"(?: no| number| #| \d)?|id .*|(?:{_THINGS})id|(?!.* of )(?:.* )?code"
 )
+# Or the sales made by phone, if the numbers are short.
+_PHONE = re.compile(r"(?:.* )?(?:phone|telephone|fax)(?: no| number| #| \d)?")
+# "Units #" and "Staff (no.)" count things.
+_COUNT = re.compile(r".*(?:[^\Wsiu]s\W+(?:no|nr|num|number|#)\W*|\w\s*\((?:no|nr|num|number|#)\.?\))", re.IGNORECASE)
+# In a later column these may as well be amounts: Yes and No, Online and Store, a price Index.
+_ID_OR_AMOUNT = re.compile(rf"no|num|number|#|index|{_THINGS}")
 # Enough if no value occurs twice.
 _ID_IF_DISTINCT = re.compile(
     rf"(?!.* of )(?:.* )?(?:no|nr|num|number|nummer|numero|número|numéro|n°|nº|#|key|ref|reference)"
@@ -28,7 +34,8 @@ _ID_IF_DISTINCT = re.compile(
 _ROW_NAMES = re.compile(rf"(?:(?:{_THINGS}|country|state|city|region|company) ?)?(?:name|id|label)?(?<=.)")
 _MEASURE = re.compile(
     r"(?:.* )?(?:[xyz]\d*|age|value|score|price|cost|amount|size|weight|height|length|width|depth|income|spend"
-    r"|sales|count|quantity|qty|temp|temperature|distance|hours|dose|lat|latitude|lon|longitude)(?: .*)?"
+    r"|sales|count|quantity|qty|temp|temperature|distance|hours|dose|lat|latitude|lon|longitude"
+    r"|(?:bed|bath)?rooms|children|staff|tenure|experience|rating|visits|calls|orders|units)(?: .*)?"
 )
 _CODE = re.compile(
     r"(?:.* )?(?:region|channel|type|category|class|group|gender|sex|status|segment|zone|district|department"
@@ -64,15 +71,30 @@ def _present(column: Column, rows: Rows) -> NDArray[np.float64]:
 def is_named_id(column: Column, rows: Rows, *, first: bool) -> bool:
     """An ID by its header, or by leading zeros, which no measurement has."""
     name = _spaced(column.name) if column.headed else ""
-    certain = _ID.fullmatch(name)
-    if not (certain or _ID_IF_DISTINCT.fullmatch(name)):
+    certain = _ID.fullmatch(name) or (_PHONE.fullmatch(name) and (_present(column, rows) > 999_999).any())
+    if not (certain or (_ID_IF_DISTINCT.fullmatch(name) and not _COUNT.fullmatch(column.name[:200]))):
         return _has_leading_zeros(column, rows, first)
     values = _present(column, rows)
     if not _whole(values):
         return False
+    if not first and _ID_OR_AMOUNT.fullmatch(name) and not _could_be_serials(values):
+        return _has_leading_zeros(column, rows, first)
     # A first column such as "Store" may name several rows alike. Elsewhere a repeat suggests a count.
     names_things = first and name not in ("number", "num", "index")
     return bool(certain) or len(np.unique(values)) > len(values) * (0.5 if names_things else 0.99)
+
+
+def _could_be_serials(values: NDArray[np.float64]) -> bool:
+    """Too many to differ by chance, close together, or all equally long."""
+    if not 0 < len(values) < 100:
+        return True
+    low, high = values.min(), values.max()
+    return bool(high - low < 1.5 * len(values) or (low >= 1000 and len(f"{low:.0f}") == len(f"{high:.0f}")))
+
+
+def looks_like_id(column: Column, rows: Rows) -> bool:
+    """A later column such as "Store" that would be an ID if it stood first."""
+    return bool(re.fullmatch(_THINGS, _spaced(column.name))) and is_named_id(column, rows, first=True)
 
 
 def _has_leading_zeros(column: Column, rows: Rows, first: bool) -> bool:
@@ -95,6 +117,8 @@ def is_run(column: Column, rows: Rows) -> bool:
     if len(values) < max(4, len(rows) * 0.9) or not _whole(values):
         return False
     span = values.max() - values.min() + 1
+    if _spaced(column.name) == "year":  # every fifth year is a run too
+        span = (span - 1) / np.diff(np.unique(values)).min() + 1
     dense = span == len(values) or (len(values) >= 20 and span <= len(values) * 1.25)
     # A handful of measurements can be a run by chance.
     counted_up = (np.diff(values) == 1).all() and (len(values) == 5 or values[0] == 1)
@@ -111,6 +135,18 @@ def looks_like_codes(column: Column, rows: Rows) -> tuple[bool, bool]:
         return False, False
     by_header = column.declared_category or bool(_CODE.fullmatch(_spaced(column.name)))
     return by_header, len(rows) >= 20 and values[0] == 1 and values[-1] == len(values) <= 6
+
+
+def is_packed_date(column: Column, rows: Rows) -> bool:
+    """Dates written like 20240131. Amounts of that size soon have a month 13 or a day 32."""
+    for part in (rows[:HEAD], rows):
+        values = _present(column, part)
+        if len(values) < 4 or not (_whole(values) and values.min() > 19_000_000 and values.max() < 21_000_000):
+            return False
+        months, days = np.divmod(values % 10_000, 100)
+        if not ((months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)).all():
+            return False
+    return True
 
 
 def looks_like_dates(column: Column, rows: Rows) -> bool:

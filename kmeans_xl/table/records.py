@@ -35,6 +35,9 @@ def skip_totals(table: Table, row_names: Sequence[Cells] = ()) -> None:
         has_number[list(table.skipped)] = False
         rows = rows[has_number]
         breaks = np.diff(rows, prepend=rows[:1]) > 1
+        unused = _unused_lines(measures, others, rows)
+        skip(table, rows[len(rows) - unused :], "unnamed all-zero row", "No name, and only zeros")
+        rows, breaks = rows[: len(rows) - unused], breaks[: len(rows) - unused]
     totals = find_totals(measures, [*row_names, *others], rows, breaks)
     skip(table, np.union1d(totals.proven, totals.assumed), "total or summary row", "Total or summary row")
     if len(totals.assumed):
@@ -42,8 +45,22 @@ def skip_totals(table: Table, row_names: Sequence[Cells] = ()) -> None:
             f"Only the label or the position marks {rows_listed(table, totals.assumed)} as a summary: the "
             "figures are not the sums of the other rows. To cluster such a row, rename it or move it up."
         )
-    if len(totals.kept):
-        table.warnings.append(
-            f"Kept {rows_listed(table, totals.kept)}: the label says total, but the figures are not the sums "
-            "of the other rows. If it is a total, leave it out of the range."
-        )
+    for kept, why in (
+        (totals.kept, "the label says total, but the figures are not the sums of the other rows"),
+        (totals.chance, "the figures are the sums of other rows, but that may be chance"),
+        (totals.added, "it stands below the total, but looks like the rows above"),
+    ):
+        if len(kept):
+            table.warnings.append(
+                f"Kept {rows_listed(table, kept)}: {why}. If it is a total or summary, leave it out of the range."
+            )
+
+
+def _unused_lines(measures: Sequence[Cells], others: Sequence[Cells], rows: Rows) -> int:
+    """How many rows at the end are formulas filled down past the data: zeros, in a table whose records have names."""
+    if not (others and len(rows)) or others[0].kinds[rows[-1]] > Kind.MISSING:
+        return 0
+    named = np.any([cells.kinds[rows] > Kind.MISSING for cells in others], axis=0)
+    used = named | np.any([np.abs(cells.numbers[rows]) > 0 for cells in measures], axis=0)
+    end = len(rows) - int(np.argmax(used[::-1]))
+    return len(rows) - end if named[:end].mean() > 0.9 else 0

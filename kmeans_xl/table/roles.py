@@ -145,6 +145,8 @@ def _choose_columns(table: Table, roles: Roles, rows: Rows, excluded: set[int], 
             roles.left_out["text"].append(j)
         elif guessing and column.holds == Kind.NUMBER and identifiers.is_named_id(column, rows, first=j == 0):
             roles.left_out["id"].append(j)
+        elif guessing and identifiers.is_packed_date(column, rows):
+            roles.left_out["dates"].append(j)
         else:
             roles.numeric.append(j)
 

@@ -16,6 +16,7 @@ Test = Callable[[Matrix, Matrix, Matrix], bool]
 _ROUNDING = 0.002  # printed totals are sums of figures that were rounded afterwards
 _EXACT = 1e-9
 _CONVINCING = 6  # additions that must come out right before a row with no telling label is left out
+_UNLIKELY = 3  # and chance must do as well less than once in 10 ** 3 times
 _LONGEST_GROUP = 2000
 
 
@@ -42,7 +43,8 @@ def digits(row: Matrix) -> Matrix:
 
 
 def _rounds_to(row: Matrix, means: Matrix, decimals: Sequence[int]) -> Mask:
-    rounded = np.any([np.round(means, places) == row for places in decimals], axis=0)
+    # A mean that ends in 5 may have been rounded either way.
+    rounded = np.any([(np.round(row, n) == row) & (np.abs(means - row) <= 0.500001 / 10**n) for n in decimals], axis=0)
     return np.asarray(_close(row, means, _EXACT) | (rounded & (row != 0)))
 
 
@@ -124,28 +126,63 @@ class Summary:
     def is_ordinary(self, row: Matrix) -> bool:
         return not np.any(row > self.high) and _telling(row) == len(row)
 
+    def is_unlike(self, row: Matrix) -> bool:
+        """Whether half the figures are blank, or far above or below any ordinary row's."""
+        below = row < self.low - 0.75 * np.abs(self.low)
+        return int((np.isnan(row) | self._beyond(row) | below).sum()) * 2 >= len(row)
+
     def could_give(self, row: Matrix) -> bool:
         """Whether each figure could be a sum or a weighted mean."""
         return not np.any((np.abs(row - self.means) > self.spread * 0.75) & ~self._beyond(row))
+
+    def has_deviation(self, row: Matrix) -> bool:
+        """Whether the figures are the standard deviations, with either divisor."""
+        of_sample = self.spread * np.sqrt(self.counts / (self.counts - 1))
+        return int((_close(row, self.spread, 0.02) | _close(row, of_sample, 0.02)).sum()) == _telling(row)
 
     def is_near_sum(self, row: Matrix) -> bool:
         near = _close(row, self.sums, 0.1) & self._beyond(row) & (self.counts >= 5)
         return int(near.sum()) * 2 > _telling(row)
 
 
-def unlabelled_totals(measures: Sequence[Cells], rows: Rows) -> list[int]:
-    """Positions in `rows` of totals that only their figures give away."""
-    if len(rows) < 3:
-        return []
-    return _tiling(measures, rows) or [len(rows) - 1 - i for i in _tiling(measures, rows[::-1])]
+def unlabelled_totals(measures: Sequence[Cells], rows: Rows) -> tuple[list[int], list[int]]:
+    """Positions in `rows` of totals that only their figures give away: the sure ones, and those that may be chance."""
+    for step in (1, -1) if len(rows) >= 3 else ():
+        if _may_end_in_total(figures(measures, rows[::step][-HEAD:])):
+            x = figures(measures, rows[::step])
+            if found := _tiling(x):
+                positions = [i if step == 1 else len(rows) - 1 - i for i in found]
+                have_blanks = np.isnan(x[found]).any(axis=1).all()  # as under a column of IDs
+                return (positions, []) if have_blanks or _surprise(x, found) >= _UNLIKELY else ([], positions)
+    return [], []
 
 
-def _tiling(measures: Sequence[Cells], rows: Rows) -> list[int]:
+def _surprise(x: Matrix, totals: list[int]) -> float:
+    """How seldom chance would make these rows add up, as a power of ten.
+
+    Among multiples of 100, a figure of 2,200 hits a given sum about once in 22 times.
+    """
+    steps = np.array([_step(column[:_LONGEST_GROUP]) for column in x.T])
+    surprise, start = 0.0, 0
+    for i in sorted(totals):
+        sums = np.nansum(x[start:i], axis=0)
+        choices = np.abs(x[i]) / steps
+        choices = np.where(_close(x[i], sums, _EXACT), choices, np.minimum(choices, 0.5 / _ROUNDING))
+        surprise += np.log10(choices[_close(x[i], sums, _ROUNDING)]).sum()
+        start = i + 1
+    return surprise - float(np.log10(x.shape[1]))  # each column is another try
+
+
+def _step(values: Matrix) -> float:
+    """The largest number that all the values are multiples of, down to a billionth of the largest."""
+    values = np.abs(np.nan_to_num(values))
+    unit = 10 ** (np.ceil(np.log10(values.max() or 1)) - 9)
+    return float(np.gcd.reduce(np.round(values / unit).astype(np.int64)) * unit)
+
+
+def _tiling(x: Matrix) -> list[int]:
     """Totals below their rows: one for the table, or one per group with no row left over."""
-    last = len(rows) - 1
-    if not _may_end_in_total(figures(measures, rows[-HEAD:])):
-        return []
-    x = figures(measures, rows)
+    last = len(x) - 1
     if _is_grand_total(x[last], x[:last]):
         return [last]
     for first, end, grand in ((0, last + 1, []), (0, last, [last]), (1, last + 1, [0])):

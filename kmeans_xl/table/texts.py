@@ -57,18 +57,18 @@ _BLOCK = 1 << 16
 _LONGEST = 400  # no number or date is longer
 
 
-def parse_texts(texts: NDArray[np.object_]) -> Parsed:
-    """Read an array of str. A doubtful 1,234 is read as thousands and marked, to be settled later."""
+def parse_texts(texts: NDArray[np.object_], decimal: str = ".") -> Parsed:
+    """Read an array of str. A doubtful 1,234 or 1.234 is read by `decimal` and marked, to be settled later."""
     n = len(texts)
     parsed = Parsed(np.empty(n, np.uint8), np.full(n, np.nan), np.zeros(n, np.uint8), set())
     for start in range(0, n, _BLOCK):
         part = slice(start, start + _BLOCK)
         view = Parsed(parsed.kinds[part], parsed.numbers[part], parsed.marks[part], parsed.units)
-        _parse_block(texts[part], view)
+        _parse_block(texts[part], view, decimal)
     return parsed
 
 
-def _parse_block(texts: NDArray[np.object_], out: Parsed) -> None:
+def _parse_block(texts: NDArray[np.object_], out: Parsed, decimal: str) -> None:
     # Texts that differ only in their digits are read alike, so each shape is examined once.
     codes, shapes = pd.factorize(_shapes(texts))
     meanings = [_meaning(shape) for shape in shapes]
@@ -78,11 +78,13 @@ def _parse_block(texts: NDArray[np.object_], out: Parsed) -> None:
 
     numeric = out.kinds == Kind.NUMBER
     plain = numeric & np.array([bool(_PLAIN.fullmatch(shape)) for shape in shapes])[codes]
+    if decimal == ",":
+        plain &= out.marks != Mark.DOT_OR_THOUSANDS
     out.numbers[plain] = texts[plain].astype(np.float64)
     rest = np.flatnonzero(numeric & ~plain)
     spellings = [how for _, how in meanings]
     out.numbers[rest] = [
-        how.value(text)
+        how.value(text, decimal)
         for text, code in zip(texts[rest], codes[rest].tolist(), strict=True)
         if (how := spellings[code])
     ]

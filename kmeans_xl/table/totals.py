@@ -22,12 +22,14 @@ _SUMS = _words(
     "yhteensä összesen итого всего 合计 总计 小计 合計 総計 小計 합계"
 )
 _AVERAGES = _words(
-    "average averages avg mean means median minimum maximum stdev stddev std sd deviation variance "
+    "average averages avg mean median minimum maximum stdev stddev std deviation variance "
     "mittelwert durchschnitt moyenne promedio média gemiddelde среднее 平均"
 )
-_ALSO_NAMES = frozenset({"min", "max", "count", "all", "overall"})
+_ALSO_NAMES = frozenset({"min", "max", "count", "all", "overall", "means", "sd"})
 _QUALIFIERS = frozenset({"grand", "sub", "sous", "général", "general", "geral", "standard", "dev", "weighted"})
+_COMPARISONS = _words("% target budget plan forecast goal share percent difference change growth check prior previous")
 _MOST_REPEATS = 2000
+_MOST_BELOW_TOTAL = 3
 
 
 class Label(Enum):
@@ -50,21 +52,31 @@ class Totals(NamedTuple):
     proven: Rows
     assumed: Rows  # left out for their label, though the figures do not add up
     kept: Rows  # called Total, but the figures look like any other row's
+    chance: Rows  # kept: not called Total, and too small a sum to tell from chance
+    added: Rows  # kept: below the total, but like the rows above it
 
 
 def find_totals(measures: Sequence[Cells], others: Sequence[Cells], rows: Rows, breaks: Mask) -> Totals:
     """`rows` hold numbers in the columns `measures`. `breaks` marks those after an empty or section row."""
     hints = _hints(measures, others, rows, breaks)
     if not hints:
-        return Totals(rows[sums.unlabelled_totals(measures, rows)], rows[:0], rows[:0])
+        unlabelled, chance = sums.unlabelled_totals(measures, rows)
+        return Totals(rows[unlabelled], rows[:0], rows[:0], rows[chance], rows[:0])
     x = sums.figures(measures, rows)
     proven, assumed, kept = _judge(x, hints, breaks)
+    below = [i for i in _below_grand_total(len(rows), hints, proven) if i not in proven + assumed]
+    if below:
+        above = sums.Summary(x[np.setdiff1d(np.arange(below[0]), proven + assumed)])
+        assumed += [i for i in below if above.is_unlike(x[i]) or _is_comparison(others, int(rows[i]))]
     remaining = np.delete(np.arange(len(rows)), proven + assumed)
-    if unlabelled := remaining[sums.unlabelled_totals(measures, rows[remaining])].tolist():
+    unlabelled, chance = (remaining[found].tolist() for found in sums.unlabelled_totals(measures, rows[remaining]))
+    if unlabelled:
         # With the subtotals gone, a grand total may add up after all.
         rest = sums.Summary(x[np.setdiff1d(remaining, unlabelled)])
         proven += unlabelled + [i for i in assumed if sums.is_total(x[i], rest.sums[None], rest.counts[None])]
-    return Totals(rows[proven], rows[sorted({*assumed} - {*proven})], rows[sorted({*kept} - {*proven})])
+    gone = {*proven, *assumed}
+    doubtful = (rows[sorted({*found} - gone)] for found in (kept, chance, below))
+    return Totals(rows[proven], rows[sorted(gone - {*proven})], *doubtful)
 
 
 def _judge(x: Matrix, hints: dict[int, Hint], breaks: Mask) -> tuple[list[int], list[int], list[int]]:
@@ -81,7 +93,7 @@ def _judge(x: Matrix, hints: dict[int, Hint], breaks: Mask) -> tuple[list[int], 
         proven = {i for i in proven if _is_no_coincidence(x[i], hints[i], rest)}
 
     repeats = Counter(hint.text for hint in hints.values())
-    assumed = _below_grand_total(len(x), hints, proven)
+    assumed = set()
     for i, hint in hints.items():
         at_edge = not first < i < last and repeats[hint.text] == 1
         if i not in proven and (_in_summary(i, hints, last) or _is_believable(x[i], hint, rest, at_edge, breaks[i])):
@@ -103,13 +115,17 @@ def _is_no_coincidence(row: Matrix, hint: Hint, rest: sums.Summary) -> bool:
     return bool(sums.digits(row).sum() >= 2 + 0.3 * len(row)) or (rest.is_exceeded_by(row) and rest.counts.max() > 2)
 
 
-def _below_grand_total(n: int, hints: dict[int, Hint], proven: set[int]) -> set[int]:
-    """The line or two under a table's one total are targets or shares, not further rows."""
+def _below_grand_total(n: int, hints: dict[int, Hint], proven: list[int]) -> list[int]:
+    """The few lines under a table's one total. They are targets or shares, or rows that were added later."""
     totals = [i for i in proven if hints[i].label == Label.TOTAL]
     if len(totals) != 1 or hints[totals[0]].text.startswith("sub"):
-        return set()
-    below = set(range(totals[0] + 1, n)) - proven
-    return below if len(below) <= min(3, totals[0] / 4) else set()
+        return []
+    below = sorted(set(range(totals[0] + 1, n)) - set(proven))
+    return below if len(below) <= min(_MOST_BELOW_TOTAL, totals[0] / 2) else []
+
+
+def _is_comparison(labels: Sequence[Cells], row: int) -> bool:
+    return any(_COMPARISONS.intersection(words_of(cells.text(row))) for cells in labels[:1])
 
 
 def _hints(measures: Sequence[Cells], others: Sequence[Cells], rows: Rows, breaks: Mask) -> dict[int, Hint]:
@@ -173,6 +189,8 @@ _TESTS = {
 
 
 def _sums_up(row: Matrix, hint: Hint, rest: sums.Summary) -> bool:
+    if hint.text == "sd":  # or South Dakota
+        return rest.has_deviation(row)
     known = {"min": rest.low, "max": rest.high, "count": rest.counts}
     if hint.text in known:
         return sums.equals(row, known[hint.text])

@@ -74,3 +74,34 @@ def test_subtotals(rows, totals):
 def test_one_summed_column_gives_away_the_total_of_a_table_of_rates():
     states = " / ".join(f"s{i}|{1000 + i}|{i % 4 + 0.5}|{i % 3}" for i in range(12))
     assert list(read(f"State|People|Births|Deaths / Nation|12066|2.1|1.1 / {states}").reasons) == [0]
+
+
+def test_a_sum_that_may_be_chance_stays_with_a_warning():
+    dataset = read("Shop|x / a|2000 / b|900 / c|500 / d|200 / e|200 / f|100 / g|50 / h|50")
+    assert dataset.reasons == {}
+    assert "Kept row 2" in dataset.warnings[0]
+
+
+def test_the_same_sum_in_precise_figures_is_a_total():
+    assert list(read("Shop|x / a|2003 / b|901 / c|500 / d|202 / e|200 / f|100 / g|50 / h|50").reasons) == [0]
+
+
+def test_a_row_added_below_the_total_stays_with_a_warning():
+    dataset = read(f"Co|x|y / {FOUR_ROWS} / Total|21|152 / e|7|40")
+    assert dataset.values.tolist() == [*FOUR_VALUES, [7, 40]]
+    assert "Kept row 7" in dataset.warnings[0]
+
+
+@pytest.mark.parametrize("below", ["Target|7|40", "Last year|19|140", "Budget|20|150 / Gap|1|2"])
+def test_comparisons_below_the_total_are_left_out(below):
+    assert read(f"Co|x|y / {FOUR_ROWS} / Total|21|152 / {below}").values.tolist() == FOUR_VALUES
+
+
+def test_sd_is_a_summary_only_if_it_holds_the_deviations():
+    assert list(read(f"State|x|y / {FOUR_ROWS} / SD|3.80|16.02").reasons) == [4]
+    assert read(f"State|x|y / {FOUR_ROWS} / SD|7|40").reasons == {}
+
+
+def test_formulas_filled_down_past_the_data_are_no_records():
+    assert read(f"Co|x|y / {FOUR_ROWS} / |0|0 / |0|#DIV/0!").values.tolist() == FOUR_VALUES
+    assert read(f"Co|x|y / {FOUR_ROWS} / e|0|0").reasons == {}
