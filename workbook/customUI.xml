@@ -23,7 +23,7 @@
             supertip="Row names label the rows in the report and are not clustered.">
             <item id="first_column_auto" label="Work it out"/>
             <item id="first_column_names" label="Row names"/>
-            <item id="first_column_data" label="Data"/>
+            <item id="first_column_data" label="Not row names"/>
           </dropDown>
           <dropDown id="kmeans_missing" tag="2" label="Missing values" keytip="M" sizeString="Fill with the mean"
             onAction="KMeansRibbon.OnPick" getSelectedItemIndex="KMeansRibbon.GetPicked" screentip="Rows with a blank or an error"

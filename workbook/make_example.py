@@ -136,10 +136,9 @@ class Example:
         self.spill(sheet, 0, 5, formula, formulas.labels(self.call))
         sheet.set_column(7, 7, 40)
         sheet.write_string(0, 7, f"F1: {formula}", self.code)
-        # The macro is the add-in's, so the workbook needs none of its own.
-        sheet.insert_button(
-            "H3", {"macro": "KMeansClusterAnalysis", "caption": "Cluster Analysis", "width": 160, "height": 40}
-        )
+        look = {"fill": {"color": "#1F3864"}, "font": {"color": "white", "bold": True, "size": 12}}
+        centred = {"align": {"vertical": "middle", "horizontal": "center", "text": "center"}}
+        sheet.insert_textbox("H3", "Cluster Analysis", {"width": 180, "height": 44} | look | centred)
 
     def functions(self, name: str) -> None:
         sheet = self.book.add_worksheet(name)
@@ -165,13 +164,15 @@ def write_example(output: Path) -> None:
             example.functions("Functions")
             example.functions("Expected")
         kx.analyze(draft, k=3, scale="zscore", sheet="Customers", range=DATA.partition("!")[2], in_place=True)
-        copy_with_first_sheet_in_front(draft, output)
+        finish(draft, output)
 
 
-def copy_with_first_sheet_in_front(source: Path, target: Path) -> None:
+def finish(source: Path, target: Path) -> None:
+    """Put the first sheet in front, and make the text box a button. Its macro is the add-in's."""
     with zipfile.ZipFile(source) as old, zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as new:
         for name in old.namelist():
-            new.writestr(name, re.sub(rb' (activeTab|tabSelected)="\d+"', b"", old.read(name)))
+            part = re.sub(rb' (activeTab|tabSelected)="\d+"', b"", old.read(name))
+            new.writestr(name, part.replace(b'<xdr:sp macro=""', b'<xdr:sp macro="[0]!KMeansClusterAnalysis"'))
 
 
 if __name__ == "__main__":

@@ -14,9 +14,9 @@ from kmeans_xl.analysis import Analysis, Assignment
 from kmeans_xl.errors import KMeansError
 from kmeans_xl.excel.cache import Cache
 from kmeans_xl.excel.cells import Rows, currency_notes, with_errors
-from kmeans_xl.excel.settings import option_pairs
+from kmeans_xl.excel.settings import option_pairs, settings_of
 from kmeans_xl.limits import MAX_K
-from kmeans_xl.options import Options
+from kmeans_xl.options import Options, Reading
 from kmeans_xl.table import Table, find_table
 from kmeans_xl.table.grid import Grid
 from kmeans_xl.table.names import find_name
@@ -87,13 +87,17 @@ def _sentences(call: Call) -> list[str]:
     return [found.headline, found.verdict, *found.warnings, *found.notes]
 
 
-def _fit(call: Call) -> Analysis:
+def _settings(call: Call) -> tuple[Options, Reading]:
     given = {name: value for name, value in [("k", call.k), ("scale", call.scale)] if value is not None}
-    options = Options.from_pairs(option_pairs(with_errors(call.options or [])), **given)
+    return settings_of(option_pairs(with_errors(call.options or [])), **given)
+
+
+def _fit(call: Call) -> Analysis:
+    options, reading = _settings(call)
     return _fits.get(
-        (call.data, call.corner, options.to_pairs()),
+        (call.data, call.corner, options.to_pairs(), reading),
         len(call.data) * len(call.data[0]),
-        lambda: analysis.run(_table(call.data, call.corner), options),
+        lambda: analysis.run(_table(call.data, call.corner, reading), options),
     )
 
 
@@ -105,12 +109,14 @@ def _fit_up_to(call: Call) -> Analysis:
 
 
 def _assign(call: Call) -> Assignment:
-    return analysis.assign(_fit(call).model, _table(call.new_data, call.new_corner))
+    reading = Reading(decimal=_settings(call)[1].decimal)  # header is about the first table alone
+    return analysis.assign(_fit(call).model, _table(call.new_data, call.new_corner, reading))
 
 
-def _table(rows: Sequence[Sequence[Any]], corner: Sequence[Any] | None) -> Table:
+def _table(rows: Sequence[Sequence[Any]], corner: Sequence[Any] | None, reading: Reading) -> Table:
     sheet, top, left = corner or (None, 1, 1)
-    found = find_table(Grid.from_rows(with_errors(rows), sheet=sheet, top=top, left=left), whole=True)
+    grid = Grid.from_rows(with_errors(rows), sheet=sheet, top=top, left=left)
+    found = find_table(grid, whole=True, header=reading.header, decimal=reading.decimal)
     found.notes += currency_notes(rows)
     return found
 

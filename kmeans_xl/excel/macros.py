@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -13,13 +13,15 @@ from kmeans_xl.excel import cells, live
 from kmeans_xl.excel.calls import try_to_set
 from kmeans_xl.excel.delivery import Delivery, add_sheet
 from kmeans_xl.excel.request import Choices, Numbers, Place, calling_excel, find_book, find_place, k_option, text_of
-from kmeans_xl.excel.settings import option_pairs
+from kmeans_xl.excel.settings import option_pairs, settings_of
 from kmeans_xl.options import Options, Reading
 from kmeans_xl.table import Table
 
 TITLE = "K-means"
 _SECONDS_BETWEEN_UPDATES = 0.25  # each is a round trip to Excel
+_ROWS_ABOVE_MODEL = 5_000
 _MAC_AUTOMATION_DENIED = -1743
+_MAC_TIMED_OUT = -1712
 
 
 class Job:
@@ -39,11 +41,16 @@ class Job:
         """Show a message box, or hand the message to the VBA that is waiting for this process."""
         if not self._attended:
             sys.exit(message)
-        self.app.alert(message, TITLE, mode="info")
+        try:
+            self.app.alert(message, TITLE, mode="info")
+        except Exception as error:
+            # A Mac stops waiting for a box that stays open long, but the box has been shown.
+            if getattr(error, "errornumber", None) != _MAC_TIMED_OUT:
+                sys.exit(message)
 
-    def read(self, place: Place, choices: Choices) -> Table:
+    def read(self, place: Place, choices: Choices, reading: Reading | None = None) -> Table:
         self.progress("Reading the cells", 0)
-        return live.read_areas(place.sheet, place.areas, Reading(), bool(choices.visible_only))
+        return live.read_areas(place.sheet, place.areas, reading or Reading(), bool(choices.visible_only))
 
     def add_report(self, book: Any, table: Table, options: Options) -> Delivery:
         found = analysis.run(table, options, self.progress)
@@ -82,23 +89,22 @@ def cluster(data: Numbers, k: Numbers, ribbon: Numbers) -> None:
 def repeat(data: Numbers, settings: Numbers, ribbon: Numbers) -> None:
     """The settings take the place of the ribbon's options, so that they alone decide the result."""
     with running() as job:
-        options = Options.from_pairs(_pairs_at(job.app, settings))
+        options, reading = settings_of(_pairs_at(job.app, settings))
         place = find_place(job.app, data)
-        job.finish(job.add_report(place.sheet.book, job.read(place, Choices(*ribbon)), options))
+        job.finish(job.add_report(place.sheet.book, job.read(place, Choices(*ribbon), reading), options))
 
 
 def analyze(data: Numbers, k: Numbers, settings: Numbers) -> None:
     with running(attended=False) as job:
-        options = Options.from_pairs(_pairs_at(job.app, settings) if settings else [], **k_option(k))
+        options, reading = settings_of(_pairs_at(job.app, settings) if settings else [], **k_option(k))
         place = find_place(job.app, data)
-        job.finish(job.add_report(place.sheet.book, job.read(place, Choices()), options))
+        job.finish(job.add_report(place.sheet.book, job.read(place, Choices(), reading), options))
 
 
 def assign(data: Numbers, earlier_report: Numbers, ribbon: Numbers) -> None:
     with running() as job:
         job.progress("Reading the earlier report", 0)
-        earlier = find_place(job.app, earlier_report).sheet
-        model = report.stored_model(cells.read_box(earlier, cells.used_box(earlier)))
+        model = _model_on(find_place(job.app, earlier_report).sheet)
         place = find_place(job.app, data)
         assignment = analysis.assign(model, job.read(place, Choices(*ribbon)))
         render = partial(report.render_assignment, assignment)
@@ -131,6 +137,15 @@ def _add_lesson(book: Any, table: Table | None, options: Options) -> Delivery:
     from kmeans_xl.report.teaching import TEACHING_SHEET, render_teaching
 
     return add_sheet(book, lambda name: render_teaching(table, options.k, name, options), TEACHING_SHEET)
+
+
+def _model_on(sheet: Any) -> analysis.Classifier:
+    """A report is as long as its table, and slow to read, but the model is nearly always near the top."""
+    used = cells.used_box(sheet)
+    if used.bottom > _ROWS_ABOVE_MODEL >= used.top:
+        with suppress(InputError):
+            return report.stored_model(cells.read_box(sheet, used._replace(bottom=_ROWS_ABOVE_MODEL)))
+    return report.stored_model(cells.read_box(sheet, used))
 
 
 def _pairs_at(app: Any, numbers: Numbers) -> list[tuple[Any, Any]]:

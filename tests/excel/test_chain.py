@@ -125,6 +125,21 @@ def test_a_mac_that_denies_automation_gets_the_remedy(press, open_book, monkeypa
         press(open_book({"Shops": SHOPS}), "FindK", "A1:C6")
 
 
+def test_a_message_is_given_once_even_if_its_box_fails(press, open_book, monkeypatch):
+    def fail_with(number):
+        def alert(*arguments, **keywords):
+            raise type("CommandError", (Exception,), {"errornumber": number})
+
+        monkeypatch.setattr(xw.App, "alert", alert)
+
+    book = open_book({"Shops": SHOPS})
+    fail_with(-1712)  # left open past the Mac's time limit
+    assert press(book, "ClusterAnalysis", "A1:C6", "9").name == "Shops"
+    fail_with(-1708)
+    with pytest.raises(SystemExit, match="distinct rows"):
+        press(book, "ClusterAnalysis", "A1:C6", "9")
+
+
 def test_a_workbook_that_changed_meanwhile_is_not_guessed_at(windows, follow, open_book, alerts):
     book = open_book({"Shops": SHOPS})
     windows.book.name = "gone.xlsx"
@@ -166,6 +181,11 @@ def test_the_ribbon_choices_reach_the_run_and_its_settings_repeat_it(press, wind
     assert alerts == []
 
 
+def test_the_settings_can_say_that_the_first_row_is_the_header(press, open_book):
+    book = open_book({"S": [[7], [1], [2], [20]], "Options": [["k", 2], ["header", True]]})
+    assert press(book, "RunWithSettings", "A1:A4", "Options!A1:B2").range("B2:B5").value == [1, 1, 2, None]
+
+
 def test_classic_gives_the_old_layout(press, windows, open_book):
     windows.run("OnTick", Control("9"), True)
     report = press(open_book({"Shops": SHOPS}), "ClusterAnalysis", "A1:C6", "2")
@@ -187,7 +207,9 @@ def test_a_wrong_settings_range_is_explained(press, open_book, alerts, cells, wo
     assert len(alerts) == 1 and words in alerts[0]
 
 
-def test_assign_new_rows(press, open_book, alerts):
+@pytest.mark.parametrize("rows_read_first", [5, 5_000])
+def test_assign_new_rows(press, open_book, alerts, monkeypatch, rows_read_first):
+    monkeypatch.setattr(macros, "_ROWS_ABOVE_MODEL", rows_read_first)
     book = open_book({"Shops": SHOPS, "New": [["Shop", "Spend", "Visits"], ["Gum", 19, 23], ["Hazel", 3, 0]]})
     press(book, "AssignNewRows", "A1:C6", "A1:A1")
     assert "holds no model" in alerts.pop()

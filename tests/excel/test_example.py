@@ -26,7 +26,8 @@ def test_the_example_follows_the_schemas(example, check_workbook):
 
 def test_the_button_on_the_sheet_starts_an_analysis(example, desktop):
     with zipfile.ZipFile(example) as package:
-        (macro,) = re.findall(r"FmlaMacro>\[0\]!(\w+)", package.read("xl/drawings/vmlDrawing1.vml").decode())
+        drawings = b"".join(package.read(name) for name in package.namelist() if "drawings/" in name)
+    (macro,) = re.findall(r'macro="\[0\]!(\w+)"', drawings.decode())
     desktop.application.answers = [desktop.range("A1"), "3"]
     desktop.run(macro)
     assert [job for job, _ in desktop.calls] == ["cluster"]

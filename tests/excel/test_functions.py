@@ -119,6 +119,16 @@ def test_options_reach_size_limits_and_places(formula):
     assert first == second != third == fourth
 
 
+def test_the_options_settle_the_header_and_the_decimal_mark(formula):
+    years = [[2023], [1], [2], [20]]
+    assert column(formula("KMEANS", years, 2, None, [["Header", True]])) == ["Cluster", 1, 1, 2]
+    assert column(formula("KMEANS", years, 2, None, [["header", "false"]])) == [2, 1, 1, 1]
+    typed = [["Spend"], ["1,250"], ["3,750"]]
+    for mark, mean in [(",", 2.5), (".", 2500)]:
+        assert formula("KMEANS_CENTROIDS", typed, 1, None, [["decimal", mark]])[1] == [1, mean]
+    assert "header must be" in formula("KMEANS_NOTES", years, 2, None, [["header", "top"]])
+
+
 def test_arguments_win_over_the_options_and_an_empty_cell_means_not_given(formula):
     assert max(column(formula("KMEANS", "C4:D8", 2, None, [["k", 3]]))) == 2
     assert max(column(formula("KMEANS", "C4:D8", "Z9:Z9", "Z9:Z9", [["k", 3]]))) == 3
