@@ -139,7 +139,7 @@ def _add_lesson(book: Any, table: Table | None, options: Options) -> Delivery:
     return add_sheet(book, lambda name: render_teaching(table, options.k, name, options), TEACHING_SHEET)
 
 
-def _model_on(sheet: Any) -> analysis.Classifier:
+def _model_on(sheet: Any) -> Any:
     """A report is as long as its table, and slow to read, but the model is nearly always near the top."""
     used = cells.used_box(sheet)
     if used.bottom > _ROWS_ABOVE_MODEL >= used.top:
