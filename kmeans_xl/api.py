@@ -164,7 +164,13 @@ def teach(
 
 
 def open_table(
-    source: Any, reading: Reading, output: FilePath | None, in_place: bool, suffix: str = "clusters"
+    source: Any,
+    reading: Reading,
+    output: FilePath | None,
+    in_place: bool,
+    suffix: str = "clusters",
+    *,
+    writes: bool = True,
 ) -> Origin:
     """Read the table, having first made sure that the new sheet has somewhere to go."""
     _check_kinds(output, in_place)
@@ -181,8 +187,10 @@ def open_table(
 
     from kmeans_xl import files
 
-    files.check_destination(source, output, in_place)
+    files.check_destination(source, output, in_place, writes=writes)
     found = files.read_table(source, reading)
+    if found.grid.sheet is None:  # a text file has no sheet to name
+        found.table.source += f" of {found.path.name}"
     return Origin(found.table, partial(_add_to_file, found, output, in_place, suffix))
 
 

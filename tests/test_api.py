@@ -131,3 +131,9 @@ def test_centres_match_by_name_and_weights_by_index():
     assert result.centroids.to_numpy().tolist() == [[0.75, 9.5], [11, 0.5]]
     in_row_order = kx.cluster(table.to_numpy(), init=[[0, 9], [10, 0]], weights=pd.Series([3, 1, 1, 1], [3, 2, 1, 0]))
     assert in_row_order.centroids.to_numpy().tolist() == [[0.75, 9.5], [11, 0.5]]
+
+
+def test_the_report_of_a_text_file_names_the_file(tmp_path):
+    (tmp_path / "shops.csv").write_text("a,b\n1,2\n2,4\n9,7\n8,9\n")
+    sheet = openpyxl.load_workbook(kx.analyze(tmp_path / "shops.csv", 2).output)["Cluster Analysis"]
+    assert any(str(cell).startswith("Source: A1:B5 of shops.csv.") for row in sheet.values for cell in row)

@@ -79,7 +79,7 @@ def test_the_result_and_the_model():
     result = kx.cluster([[1, 2], [2, 1], [2, 3], [9, 9], [8, 9], [9, 7]], k=2)
     attributes = "k sse labels centroids columns label_column notes criterion_value clear_groups tables model predict"
     assert public(result) == {*attributes.split(), "row_names", "sheet", "output"}
-    assert public(result.model) >= {"k", "columns", "predict", "save"}
+    assert public(result.model) == {"k", "columns", "predict", "save"}
     for name, columns in TABLES.items():
         assert set(columns.split()) <= set(result.tables[name].columns)
 

@@ -64,7 +64,7 @@ def _captured_clusters(found: Clustering) -> Iterator[str]:
     groups = found.groups
     of_far_rows = groups.sums(found.far[groups.rows].astype(np.float64)) >= groups.totals / 2
     tiny = groups.shares <= min(0.02, 0.2 / found.k)
-    remote = measures.lengths(found.means - found.middle) > 3 * found.inertia.total
+    remote = found.remoteness > 3 * found.inertia.total
     captured = np.flatnonzero(of_far_rows | (tiny & remote))
     if found.k == 1 or not len(captured):
         return

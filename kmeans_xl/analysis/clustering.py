@@ -39,8 +39,13 @@ class Inertia(NamedTuple):
         return math.hypot(self.within, self.between)
 
     @property
-    def explained(self) -> float:
-        return (self.between / self.total) ** 2 if self.total else 0.0
+    def shares(self) -> tuple[float, float]:
+        """Of the total sum of squares: within, and between."""
+        if not self.between:
+            return 1.0, 0.0
+        # By angles, since the total may overflow.
+        within, between = math.atan2(self.within, self.between), math.atan2(self.between, self.within)
+        return math.sin(within) ** 2, math.sin(between) ** 2
 
 
 @dataclass(eq=False, repr=False)
@@ -128,7 +133,13 @@ class Clustering:
     @cached_property
     def middle(self) -> Floats:
         """(d,) the mean of all rows."""
-        return np.asarray(self.means[0] + self.groups.shares @ (self.means - self.means[0]))
+        halves = self.means / 2  # whose differences cannot overflow
+        return np.asarray(2 * (halves[0] + self.groups.shares @ (halves - halves[0])))
+
+    @cached_property
+    def remoteness(self) -> Floats:
+        """(k,) from each cluster's mean to the mean of all rows."""
+        return measures.distances_to(self.means, self.middle[None], np.zeros(self.k, np.intp))
 
     @cached_property
     def distances(self) -> Floats:
@@ -146,7 +157,7 @@ class Clustering:
     def inertia(self) -> Inertia:
         return Inertia(
             measures.root_mean_square(self.residuals, self.groups.weights),
-            measures.root_mean_square(measures.lengths(self.means - self.middle), self.groups.totals),
+            measures.root_mean_square(self.remoteness, self.groups.totals),
         )
 
     @cached_property

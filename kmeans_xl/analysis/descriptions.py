@@ -69,7 +69,7 @@ def _category_traits(found: Clustering, scores: list[Floats], cluster: int) -> l
         majority = (shares > 0.5) & (score >= _SLIGHT)
         level = int(np.argmax(majority if majority.any() else score.round(9)))
         if shares[level] > 1 - 1e-9:
-            words = f"all {coding.name} = {coding.levels[level]}"
+            words = f"always {coding.name} = {coding.levels[level]}"
         else:
             how_many = "mostly" if shares[level] > 0.5 else "often"
             words = f"{how_many} {coding.name} = {coding.levels[level]} ({percent(shares[level])})"
@@ -93,7 +93,9 @@ def _told_apart(descriptions: list[str], found: Clustering, scores: Floats) -> l
         alike[words].append(cluster)
     for clusters in alike.values():
         if len(clusters) > 1 and scores.size:
-            position = int(np.ptp(scores[clusters], axis=0).round(9).argmax())
+            # Measured by the spread within clusters, which a far row with its own cluster does not inflate.
+            noise = measures.ratio(found.statistics.within, found.deviations).clip(min=1e-6)
+            position = int((np.ptp(scores[clusters], axis=0) / noise).round(6).argmax())
             for cluster, value in zip(clusters, figures(found.centroid_values[clusters, position]), strict=True):
                 descriptions[cluster] += f"; {found.space.numeric[position]} about {value}"
     return descriptions

@@ -44,7 +44,7 @@ def distances_between(points: Floats) -> Floats:
 def root_mean_square(values: Floats, weights: Floats) -> float:
     """Sums of squares are kept in this form, which is finite even where they are not."""
     unit = magnitude(float(np.abs(values).max()))
-    with np.errstate(under="ignore"):
+    with np.errstate(under="ignore", over="ignore"):  # a distance beyond the range of floats is infinite
         return math.sqrt(np.sum(weights * np.square(values / unit)) / weights.sum()) * unit
 
 
@@ -82,6 +82,7 @@ class Groups:
         return np.bincount(self.labels, self.weights * values, minlength=len(self.totals)).astype(np.float64)
 
     def means(self, values: Floats) -> Floats:
+        values = values.clip(max=np.finfo(np.float64).max)  # a distance may have overflowed
         unit = magnitude(float(np.abs(values).max()))
         values = values / unit
         rough = self.sums(values) / self.totals

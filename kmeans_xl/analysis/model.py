@@ -1,59 +1,35 @@
-"""What it takes to put new rows into the clusters of an earlier run."""
+"""What `Result.model` and `load` return."""
 
 import os
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from kmeans_xl import core
-from kmeans_xl.analysis import measures
-from kmeans_xl.analysis.per_row import Remark, row_notes, spread_labels, spread_values
-from kmeans_xl.analysis.preparing import name_rows
+from kmeans_xl.analysis.classifier import Classifier, assign
+from kmeans_xl.analysis.model_file import model_to_text, read_model
 from kmeans_xl.atomic import write_atomically
-from kmeans_xl.core.types import Floats, Ints
-from kmeans_xl.errors import InputError
-from kmeans_xl.table import Dataset, Table, as_table, places, select_known
-from kmeans_xl.table.categories import UNSEEN
-from kmeans_xl.table.space import Space
-from kmeans_xl.table.wording import counted, named, quoted
-
-# A row is far from a cluster at this many times the distance of the cluster's farthest member.
-_FAR = 1.5
-_REMOTE = 1e6  # times the span of the centres
+from kmeans_xl.table import as_table
+from kmeans_xl.table.wording import counted, named
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """The columns, scaling, category coding, criterion and centroids of a clustering.
+    """Puts new rows into the clusters of an earlier run. Get one from `Result.model` or `kmeans_xl.load`."""
 
-    Get one from `Result.model` or `kmeans_xl.load`. Only `columns`, `k`, `predict` and `save` are public.
-    """
+    __slots__ = ("_classifier",)
 
-    space: Space
-    criterion: str
-    centres: Floats  # (k, d) in the space
-    metric: Floats | None  # (d, d) under determinant and wilks: the nearest centre is that of x @ metric
-    reach: Floats  # (k,) how far each cluster extends from its centre
-    fill: Floats | None  # (p,) what a blank stands for; None leaves its row out
-    size_limits: tuple[int | None, int | None]
+    def __init__(self, classifier: Classifier) -> None:
+        self._classifier = classifier
 
     @property
     def columns(self) -> list[str]:
         """The columns that new rows must have."""
-        return [*self.space.numeric, *self.space.categorical]
+        return self._classifier.columns
 
     @property
     def k(self) -> int:
-        return len(self.centres)
-
-    @property
-    def centroids(self) -> Floats:
-        """(k, p) the numeric columns of the centres, in the user's units."""
-        return self.space.values_at(self.centres).copy()
+        """The number of clusters."""
+        return self._classifier.k
 
     def predict(self, data: Any) -> pd.Series:
         """The cluster of each row of `data`, from 1, and missing where a row cannot be placed.
@@ -62,47 +38,28 @@ class Model:
         Columns match by name, in any order. `attrs["notes"]` of the labels says which rows had a blank or an
         unseen category, or lie far from every cluster. Size limits are not enforced.
         """
-        assignment = assign(self, as_table(_as_rows(data) if len(self.columns) > 1 else data))
+        assignment = assign(self._classifier, as_table(_as_rows(data) if len(self.columns) > 1 else data))
         labels = assignment.labels
         labels.attrs["notes"] = list(assignment.notes)
         return labels
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as JSON, which `kmeans_xl.load` reads. A file of that name is replaced."""
-        from kmeans_xl.analysis.model_file import model_to_text
-
-        write_atomically(path, model_to_text(self, indent=1).encode(), overwrite=True)
+        write_atomically(path, model_to_text(self._classifier, indent=1).encode(), overwrite=True)
 
     def __repr__(self) -> str:
         return f"<Model: {counted(self.k, 'cluster')} in {named(self.columns)}>"
 
 
-@dataclass(frozen=True, eq=False)
-class Assignment:
-    """New rows in a model's clusters. Each Series has one entry per input row."""
+def load(path: str | os.PathLike[str]) -> Model:
+    """Read a model that `Model.save` or `--save-model` wrote.
 
-    model: Model
-    dataset: Dataset
-    nearest: Ints  # (m,) from 0
-    lengths: Floats  # (m,) to that centroid
-    remarks: tuple[Remark, ...]
-    notes: tuple[str, ...]
-
-    @property
-    def labels(self) -> pd.Series:
-        return spread_labels(self.dataset, self.nearest)
-
-    @property
-    def distances(self) -> pd.Series:
-        return pd.Series(spread_values(self.dataset, self.lengths), self.dataset.table.index, name="distance")
-
-    @cached_property
-    def row_notes(self) -> pd.Series:
-        return pd.Series(row_notes(self.dataset, self.remarks), self.dataset.table.index, name="note")
-
-    @property
-    def headline(self) -> str:
-        return f"{counted(len(self.nearest), 'row')} assigned to {counted(self.model.k, 'cluster')}"
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is not a model, is damaged, or comes from a newer version.
+    """
+    return Model(read_model(path))
 
 
 def _as_rows(data: Any) -> Any:
@@ -116,69 +73,3 @@ def _as_rows(data: Any) -> Any:
     if isinstance(data, list | tuple) and data and all(map(pd.api.types.is_scalar, data)):
         return pd.DataFrame([data])
     return data
-
-
-def assign(model: Model, table: Table) -> Assignment:
-    """Give each row of the table the cluster whose centroid is nearest by the model's criterion."""
-    space = model.space
-    dataset = select_known(table, space.numeric, space.categorical, model.fill)
-    if space.geo:
-        dataset = places.without_impossible(dataset, places.impossible_cells(dataset))
-    matrix = space.matrix(dataset.values, dataset.categories)
-    nearest = nearest_centres(matrix, model.centres, model.metric)
-    distances = space.as_distances(measures.distances_to(matrix, model.centres, nearest))
-    remarks, notes = _unseen_categories(space, dataset)
-    far = _far_from_all(model, matrix, distances > _FAR * model.reach[nearest])
-    if far.any():
-        remarks.append((far, "Far from every cluster"))
-        notes.append(f"Far from every cluster, but given the nearest: {name_rows(dataset, far, geo=space.geo)}.")
-    if model.size_limits != (None, None):
-        notes.append("The model's size limits are not enforced on new rows: each joins its nearest cluster.")
-    notes = [*dataset.warnings, *dataset.notes, *notes]
-    return Assignment(model, dataset, nearest, distances, tuple(remarks), tuple(notes))
-
-
-def nearest_centres(matrix: Floats, centres: Floats, metric: Floats | None) -> Ints:
-    """Each row's nearest centre, however far away the row is."""
-    nearest = np.zeros(len(matrix), dtype=np.intp)
-    with np.errstate(over="ignore", invalid="ignore"):
-        # Centred first: a metric would blow a large offset's rounding up.
-        offsets, others = matrix - centres[0], centres - centres[0]
-        if metric is not None:
-            matrix = offsets = offsets @ metric
-            centres = others = others @ metric
-    if not (np.isfinite(offsets).all() and np.isfinite(others).all()):
-        raise InputError("Some values are too large for this model. Check that the units are the model's.")
-    span, lengths = float(np.abs(others).max()), measures.lengths(offsets)
-    if span == 0:
-        return nearest
-    remote = lengths / _REMOTE > span
-    if not remote.all():
-        nearest[~remote] = core.nearest(matrix[~remote] if remote.any() else matrix, centres)[0]
-    # From so far away all distances round to the same number. This is what they differ by, over the row's length.
-    others, lengths = others / span, lengths[remote, None]
-    scores = np.square(others).sum(axis=1) * (span / lengths) - 2 * (offsets[remote] / lengths) @ others.T
-    nearest[remote] = scores.argmin(axis=1)
-    return nearest
-
-
-def _far_from_all(model: Model, matrix: Floats, far_from_own: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    far = far_from_own.copy()
-    for cluster in range(model.k):
-        rows = matrix[far]
-        lengths = measures.distances_to(rows, model.centres, np.full(len(rows), cluster))
-        far[far] = model.space.as_distances(lengths) > _FAR * model.reach[cluster]
-    return far
-
-
-def _unseen_categories(space: Space, dataset: Dataset) -> tuple[list[Remark], list[str]]:
-    remarks, notes = [], []
-    for coding, cells in zip(space.codings, dataset.categories.T, strict=True):
-        unseen = coding.codes(cells) == UNSEEN
-        if unseen.any():
-            remarks.append((unseen, f"Unseen category in {quoted(coding.name)}"))
-            notes.append(
-                f"The model has not seen {named(pd.unique(cells[unseen]), 5)} in column {quoted(coding.name)}. "
-                f"The column counted as average in {name_rows(dataset, unseen)}."
-            )
-    return remarks, notes

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from kmeans_xl.analysis.model import Model
+from kmeans_xl.analysis.classifier import Classifier
 from kmeans_xl.analysis.preparing import MATRIX_CRITERIA
 from kmeans_xl.core.types import Floats
 from kmeans_xl.errors import InputError
@@ -26,7 +26,7 @@ class _DamageError(Exception):
     """What is wrong with a field."""
 
 
-def model_to_text(model: Model, indent: int | None = None) -> str:
+def model_to_text(model: Classifier, indent: int | None = None) -> str:
     """ASCII JSON, from which `model_from_text` restores every number to the last bit."""
     space = model.space
     fields = {
@@ -50,14 +50,7 @@ def model_to_text(model: Model, indent: int | None = None) -> str:
     return json.dumps(fields, indent=indent, separators=None if indent else (",", ":"), allow_nan=False)
 
 
-def load(path: str | os.PathLike[str]) -> Model:
-    """Read a model that `Model.save` or `--save-model` wrote.
-
-    Raises
-    ------
-    InputError
-        If the file cannot be read, is not a model, is damaged, or comes from a newer version.
-    """
+def read_model(path: str | os.PathLike[str]) -> Classifier:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"load takes the name of a model's file, not a {type(path).__name__}.")
     try:
@@ -70,7 +63,7 @@ def load(path: str | os.PathLike[str]) -> Model:
     return model_from_text(content, str(path))
 
 
-def model_from_text(text: str | bytes, source: str = "The stored model") -> Model:
+def model_from_text(text: str | bytes, source: str = "The stored model") -> Classifier:
     try:
         fields = json.loads(text)
     except (ValueError, RecursionError):
@@ -89,7 +82,7 @@ def model_from_text(text: str | bytes, source: str = "The stored model") -> Mode
         raise InputError(f"{source} is damaged: {damage}. {_REMEDY}") from None
 
 
-def _model(fields: dict[str, Any]) -> Model:
+def _model(fields: dict[str, Any]) -> Classifier:
     space, criterion = _space(fields), _field(fields, "criterion")
     _require(criterion in CHOICES["criterion"], "criterion", f"be one of {', '.join(CHOICES['criterion'])}")
     listed = _field(fields, "centres")
@@ -108,7 +101,9 @@ def _model(fields: dict[str, Any]) -> Model:
     reach = _numbers(fields, "reach", len(centres))
     _require(bool((reach >= 0).all()), "reach", "not be negative")
     fill = None if _field(fields, "fill") is None else _numbers(fields, "fill", len(space.numeric))
-    return Model(space, criterion, centres, metric, reach, fill, (_size(fields, "min_size"), _size(fields, "max_size")))
+    return Classifier(
+        space, criterion, centres, metric, reach, fill, (_size(fields, "min_size"), _size(fields, "max_size"))
+    )
 
 
 def _space(fields: dict[str, Any]) -> Space:

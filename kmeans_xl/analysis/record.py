@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from kmeans_xl.analysis import advice, words
+from kmeans_xl.analysis.classifier import Classifier
 from kmeans_xl.analysis.clustering import Clustering
-from kmeans_xl.analysis.model import Model
 from kmeans_xl.analysis.projection import Projection, project
 from kmeans_xl.analysis.tables import Tables
 from kmeans_xl.core.types import Floats
@@ -61,8 +61,8 @@ class Analysis(Clustering):
         return project(self)
 
     @cached_property
-    def model(self) -> Model:
-        return Model(
+    def model(self) -> Classifier:
+        return Classifier(
             space=self.space,
             criterion=self.options.criterion,
             centres=self.centres.copy(),

@@ -89,7 +89,7 @@ class Result:
     @property
     def model(self) -> Model:
         """What it takes to assign new rows, now or after `model.save(path)`."""
-        return self._analysis.model
+        return Model(self._analysis.model)
 
     @property
     def sheet(self) -> str | None:

@@ -6,7 +6,8 @@ import numpy as np
 
 from kmeans_xl import core
 from kmeans_xl.analysis import measures
-from kmeans_xl.analysis.model import nearest_centres
+from kmeans_xl.analysis.classifier import nearest_centres
+from kmeans_xl.core.fitting import numbered
 from kmeans_xl.core.types import Fit, Floats, Ints, Plan, Step
 from kmeans_xl.table.places import to_surface
 from kmeans_xl.table.scaling import totals
@@ -55,15 +56,7 @@ def _relabelled(matrix: Floats, weights: Floats | None, fit: Fit, labels: Ints) 
 
 def _numbered(fit: Fit, weights: Floats | None, space: Space) -> Fit:
     """Largest first, ties by centroid in the user's columns, which places and categories do not keep as axes."""
-    sizes = totals(fit.labels, weights, len(fit.centres))
-    # Scaling keeps the order of a numeric column. Rounding makes ties of what differs only by rounding.
+    # Scaling keeps the order of a numeric column.
     numeric = space.values_at(fit.centres) if space.geo else fit.centres[:, : len(space.numeric)]
-    spans = np.ptp(numeric, axis=0)
-    places = measures.ratio(numeric - numeric.min(axis=0), np.maximum(spans, 1e-6 * spans.max(initial=0)))
-    keys = [-(sizes / sizes.sum()).round(12), *places.round(9).T]
-    keys += [np.unique(names, return_inverse=True)[1] for names in space.categories_at(fit.centres).values()]
-    order = np.lexsort(keys[::-1])
-    steps = tuple(step._replace(centres=step.centres[order]) for step in fit.steps)
-    medoids = None if fit.medoids is None else fit.medoids[order]
-    labels = np.argsort(order)[fit.labels]
-    return replace(fit, labels=labels, centres=fit.centres[order], start=fit.start[order], steps=steps, medoids=medoids)
+    ranks = [np.unique(names, return_inverse=True)[1] for names in space.categories_at(fit.centres).values()]
+    return numbered(fit, weights, numeric, ranks)

@@ -33,7 +33,7 @@ def headline(found: Clustering) -> str:
 def verdict(found: Clustering) -> str:
     if found.k == 1:
         return f"One cluster holds every row. {_suggestion(found) or 'There are no clear groups in this data.'}"
-    explained = f"They explain {percent(found.inertia.explained)} of the variation."
+    explained = f"They explain {percent(found.inertia.shares[1])} of the variation."
     if not found.inertia.within:
         return f"{explained} Each holds one row, or rows that are all alike."
     silhouette = round(found.silhouette_over_rows, 2)
@@ -50,10 +50,21 @@ def verdict(found: Clustering) -> str:
 
 
 def _suggestion(found: Clustering) -> str:
-    groups = found.survey.group_count
-    if not found.clear_groups or groups == found.k or min(groups, found.k) > _MOST_COUNTED:
+    """How the k in use relates to the groups that the data shows, and what to do about it."""
+    groups, k = found.survey.group_count, found.k
+    if not found.clear_groups or groups == k or min(groups, k) > _MOST_COUNTED:
         return ""
-    return f"The rows seem to fall into {groups if groups <= _MOST_COUNTED else f'more than {_MOST_COUNTED}'} groups."
+    count = groups if groups <= _MOST_COUNTED else f"more than {_MOST_COUNTED}"
+    seen = f"The data itself seems to have {count} groups"
+    best = found.survey.best_k
+    if best == k:  # the notes of a chosen k say why it is not the number of groups
+        return f"{seen}, so a cluster may hold several." if groups > k else ""
+    effect = "joins some of them" if groups > k else "splits some of them"
+    return (
+        f"{seen}, and k = {k} {effect}. To follow them more closely, try k = {best}."
+        if k > 1
+        else f"{seen}: try k = {best}."
+    )
 
 
 def basis(found: Clustering) -> str:

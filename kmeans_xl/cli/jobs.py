@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from kmeans_xl import api
-from kmeans_xl.analysis import assign, load, run
+from kmeans_xl.analysis import Model, assign, read_model, run
 from kmeans_xl.atomic import check_writable
 from kmeans_xl.cli import summary, terminal
 from kmeans_xl.errors import InputError, WorkbookError
@@ -29,12 +29,13 @@ def cluster(
     options = Options.of(**flags)
     if save_model is not None:
         _check_model_path(Path(save_model), Path(file))
+    writes = _writes(output, in_place, as_json)
     with terminal.progress_bar() as progress:
-        origin = api.open_table(file, reading, output, in_place)
+        origin = api.open_table(file, reading, output, in_place, writes=writes)
         analysis = run(origin.table, options, progress)
-        written = api.add_report(origin, analysis, progress) if _writes(output, in_place, as_json) else None
+        written = api.add_report(origin, analysis, progress) if writes else None
     if save_model is not None:
-        analysis.model.save(save_model)
+        Model(analysis.model).save(save_model)
 
     if as_json or not written:
         summary.show_analysis_as_json(analysis, written)
@@ -53,12 +54,13 @@ def predict(
 ) -> None:
     from kmeans_xl import report
 
-    reading, saved = Reading(**flags), load(model)
+    reading, saved = Reading(**flags), read_model(model)
+    writes = _writes(output, in_place, as_json)
     with terminal.progress_bar():
-        origin = api.open_table(file, reading, output, in_place)
+        origin = api.open_table(file, reading, output, in_place, writes=writes)
         found = assign(saved, origin.table)
         render = partial(report.render_assignment, found)
-        written = origin.add_sheet(render, report.ASSIGNMENT_SHEET) if _writes(output, in_place, as_json) else None
+        written = origin.add_sheet(render, report.ASSIGNMENT_SHEET) if writes else None
 
     if as_json or not written:
         summary.show_assignment_as_json(found, written)

@@ -1,14 +1,15 @@
 """One fit from end to end: put the rows in order, run the method, and number the clusters."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from kmeans_xl.core import seeding
 from kmeans_xl.core.alternate import alternate, search_by_restarts
 from kmeans_xl.core.criteria import CRITERIA, Determinant, Trace
-from kmeans_xl.core.distances import cluster_weights, nearest_labels, unit_of
+from kmeans_xl.core.distances import nearest_labels, unit_of
 from kmeans_xl.core.lloyd import lloyd
 from kmeans_xl.core.rows import Distinct, distinct_rows, value_order
 from kmeans_xl.core.search import search
@@ -18,6 +19,8 @@ from kmeans_xl.core.types import Descent, Fit, Floats, Ints, Outcome, Plan, Run,
 from kmeans_xl.progress import Progress, silent
 
 _UNSORTED_ROWS = 20_000  # from here on, one Lloyd run from fixed centres does not repay sorting the rows
+
+Grouping = TypeVar("Grouping", Descent, Fit)
 
 
 @one_blas_thread
@@ -43,7 +46,7 @@ def fit(x: Floats, k: int, weights: Floats | None = None, plan: Plan = Plan(), p
     criterion = CRITERIA[plan.criterion](rows.x, rows.weights, k)
     outcome = _run(criterion, bounds, plan, progress)
     if isinstance(plan.init, str):
-        outcome = outcome._replace(best=_numbered(outcome.best, rows.weights))
+        outcome = outcome._replace(best=numbered(outcome.best, rows.weights, outcome.best.centres))
     best = outcome.best
     sse = best.value if plan.criterion == "trace" else Trace(rows.x, rows.weights, k).state(best.labels).value
     result = _as_fit(outcome._replace(best=_on_given_rows(best, x, rows.inverse)), sse)
@@ -107,19 +110,20 @@ def _tolerance(x: Floats, weights: Floats | None, plan: Plan) -> float:
     return plan.tol * float(np.average((x - mean) ** 2, axis=0, weights=weights).mean())
 
 
-def _numbered(descent: Descent, weights: Floats) -> Descent:
-    """Largest first, ties by centroid. Differences that are only rounding count as ties."""
-    shares = cluster_weights(descent.labels, len(descent.centres), weights) / weights.sum()
-    spans = np.ptp(descent.centres, axis=0)
-    places = (descent.centres - descent.centres.min(axis=0)) / np.maximum(spans, 1e-6 * spans.max() or 1.0)
-    order = np.lexsort((*np.round(places, 9).T[::-1], -np.round(shares, 12)))
+def numbered(found: Grouping, weights: Floats | None, centroids: Floats, last_keys: Sequence[Ints] = ()) -> Grouping:
+    """Largest first, ties by `centroids` and then by `last_keys`. Differences that are only rounding count as ties."""
+    sizes = np.bincount(found.labels, weights, len(centroids))
+    halves = centroids / 2  # whose differences cannot overflow
+    spans = np.ptp(halves, axis=0)
+    places: Floats = (halves - halves.min(axis=0)) / np.maximum(spans, 1e-6 * spans.max(initial=0) or 1.0)
+    order = np.lexsort([-np.round(sizes / sizes.sum(), 12), *np.round(places, 9).T, *last_keys][::-1])
     return replace(
-        descent,
-        labels=np.argsort(order)[descent.labels],
-        centres=descent.centres[order],
-        start=descent.start[order],
-        steps=tuple(step._replace(centres=step.centres[order]) for step in descent.steps),
-        medoids=None if descent.medoids is None else descent.medoids[order],
+        found,
+        labels=np.argsort(order)[found.labels],
+        centres=found.centres[order],
+        start=found.start[order],
+        steps=tuple(step._replace(centres=step.centres[order]) for step in found.steps),
+        medoids=None if found.medoids is None else found.medoids[order],
     )
 
 
@@ -164,6 +168,8 @@ def _in_given_units(result: Fit, unit: float, criterion: Trace, plan: Plan) -> F
 
     # Scaled so that distances are in pooled within-cluster standard deviations.
     freedom = max(float(criterion.weights.sum()) - criterion.k, 1.0)
+    # Subnormal values would need a larger factor than a float holds. Any factor gives the same nearest centres.
+    stretch = float(np.sqrt(freedom)) / max(unit, 1e-300)
     return replace(
         result,
         centres=result.centres * unit,
@@ -172,5 +178,5 @@ def _in_given_units(result: Fit, unit: float, criterion: Trace, plan: Plan) -> F
         start=result.start * unit,
         steps=tuple(Step(step.centres * unit, value(step.value), step.moved) for step in result.steps),
         runs=tuple(Run(run.origin, run.iterations, value(run.first_value), value(run.value)) for run in result.runs),
-        metric=None if result.metric is None else result.metric * (np.sqrt(freedom) / unit),
+        metric=None if result.metric is None else result.metric * stretch,
     )

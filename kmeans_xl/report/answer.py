@@ -43,6 +43,8 @@ def _write_pictures(page: Page, analysis: Analysis) -> None:
     if analysis.projection.kind == "map":
         top = page.row + 1
         page.row = max(page.draw(scatter, top), write_heat_map(page, analysis, top))
+    elif analysis.k == 1:  # whose profile is the mean itself
+        page.charts(scatter)
     else:
         page.charts(scatter, pictures.profile(analysis))
     page.paragraph(_caption(analysis, len(rows)), styles.MUTED)

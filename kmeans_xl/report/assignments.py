@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from kmeans_xl.analysis import Model
+from kmeans_xl.analysis import Classifier
 from kmeans_xl.limits import SHEET_ROWS
 from kmeans_xl.report import palette, styles, text
 from kmeans_xl.report.cells import LongColumn, number_pieces, spell, text_pieces
@@ -59,7 +59,7 @@ def write_assignments(
     return len(fields)
 
 
-def distance_measure(model: Model, distances: "pd.Series[float]") -> Measures:
+def distance_measure(model: Classifier, distances: "pd.Series[float]") -> Measures:
     return {"Distance (km)" if model.space.geo else "Distance": (distances, None)}
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kmeans_xl.analysis import Analysis, Model
+from kmeans_xl.analysis import Analysis, Classifier
 from kmeans_xl.report import columns, palette
 from kmeans_xl.report.columns import Column
 from kmeans_xl.report.formats import NumberFormat, fixed, suited
@@ -23,7 +23,7 @@ def user_columns(frame: pd.DataFrame, shown: NumberFormat | None = None) -> list
     ]
 
 
-def coordinates(model: Model) -> NumberFormat | None:
+def coordinates(model: Classifier) -> NumberFormat | None:
     """The format of latitudes and longitudes, if that is what the columns are."""
     return _COORDINATE if model.space.geo else None
 

@@ -16,6 +16,7 @@ LONGEST_NAME = 250
 INDENT_PIXELS = 9
 _WIDEST_FOR_A_HEADING = 240
 _NARROWEST_PROSE = 260
+_INFINITE = {np.inf: "∞", -np.inf: "-∞"}  # such as the F of a column that does not vary within the clusters
 
 
 class Cell(NamedTuple):
@@ -74,7 +75,10 @@ def numbers(heading: str, values: ArrayLike, shown: NumberFormat | Sequence[Numb
     shown = shown or suited(floats)
     formats = [shown] * len(floats) if isinstance(shown, NumberFormat) else shown
     looks = {number: Style(number, align="right") for number in set(formats)}
-    return column(heading, [Cell(value, looks[number]) for value, number in zip(floats, formats, strict=True)])
+    return column(
+        heading,
+        [Cell(_INFINITE.get(value, value), looks[number]) for value, number in zip(floats, formats, strict=True)],
+    )
 
 
 def names(heading: str, values: Iterable[object]) -> Column:

@@ -133,7 +133,7 @@ def _anova(page: Page, analysis: Analysis) -> None:
     page.table(
         [
             columns.names("Column", table.index),
-            columns.numbers("F", table["F"]),
+            columns.numbers("F", table["F"], [suited(value) for value in table["F"]]),
             columns.numbers("p", table["p"], P_VALUE),
             columns.numbers("Mean square between", table["ms_between"], each["ms_between"]),
             columns.numbers("Mean square within", table["ms_within"], each["ms_within"]),

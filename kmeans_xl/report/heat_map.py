@@ -29,7 +29,7 @@ def write_heat_map(page: Page, analysis: Analysis, top: int) -> int:
     points = view.points[~analysis.far]
     low, high = points.min(axis=0), points.max(axis=0)
     size = np.where(high > low, high / BINS - low / BINS, 1.0)
-    x, y = np.clip((points - low) / size, 0, BINS - 1).astype(np.intp).T
+    x, y = np.clip((points / 2 - low / 2) / size * 2, 0, BINS - 1).astype(np.intp).T
     counts = np.bincount(y * BINS + x, minlength=BINS * BINS).reshape(BINS, BINS)[::-1]
 
     sheet.put(top, left, "Heat map: rows in each cell", styles.TITLE.but(align="center"), across=BINS)
@@ -39,11 +39,11 @@ def write_heat_map(page: Page, analysis: Analysis, top: int) -> int:
     bottom = top + BINS
     sheet.worksheet.conditional_format(top + 1, left, bottom, left + BINS - 1, _colour_scale(int(counts.max())))
 
-    middles = low[1] + size[1] * (np.arange(BINS)[::-1] + 0.5)
+    middles = size[1] * (low[1] / size[1] + np.arange(BINS)[::-1] + 0.5)
     style = _LABEL.but(number=suited(middles), align="right")
     for row, value in enumerate(middles.tolist(), top + 1):
         sheet.put(row, left - 1, value, style)
-    middles = low[0] + size[0] * (np.arange(0, BINS, _CELLS_PER_LABEL) + _CELLS_PER_LABEL / 2)
+    middles = size[0] * (low[0] / size[0] + np.arange(0, BINS, _CELLS_PER_LABEL) + _CELLS_PER_LABEL / 2)
     middles = (middles + 180) % 360 - 180 if view.aspect else middles
     style = _LABEL.but(number=suited(middles), align="center")
     for i, value in enumerate(middles.tolist()):

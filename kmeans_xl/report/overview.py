@@ -44,7 +44,8 @@ class Overview:
             how_to_read += " A silhouette near 1 marks a distinct cluster, near 0 a blurred one."
         words = columns.prose("What sets it apart", [*(_briefly(line, analysis) for line in table["description"]), ""])
         if len(shown) < total:
-            how_to_read += f" Here: the {len(shown)} most telling of {total:,} columns. All follow below."
+            which = f"the {len(shown)} most telling" if analysis.k > 1 else len(shown)
+            how_to_read += f" Here: {which} of {total:,} columns. All follow below."
         if len(table) < analysis.k:
             how_to_read += f" Here: the first {len(table)} clusters. All follow below."
         is_whole = len(shown) == total and len(table) == analysis.k
@@ -94,4 +95,6 @@ def _what_a_centroid_is(analysis: Analysis) -> str:
     if not analysis.dataset.numeric:
         return "Each cluster's commonest category."
     meaning = "most central row" if analysis.options.criterion == "median" else "average"
+    if analysis.k == 1:
+        return f"The {meaning} of all rows."
     return f"Each cluster's {meaning}. Orange is above the average of all rows, blue below."

@@ -116,8 +116,7 @@ class Page:
 
         A table that formulas or charts read must not `wrap`, so that each of its rows is one row of the sheet.
         """
-        top, most = self.row, round(sum(self.widths) * _LARGEST_SHARE)
-        needs = [min(column.width(), most) for column in columns]
+        top, needs = self.row, self._needs(columns)
         placed: list[Placed] = []
         for panel in self._panels(needs):
             self.row += bool(placed)
@@ -130,6 +129,10 @@ class Page:
             else:
                 self.charts(chart)
         return placed
+
+    def fits(self, columns: Sequence[Column]) -> bool:
+        """Whether a table of these columns needs only one panel."""
+        return len(self._panels(self._needs(columns))) == 1
 
     def charts(self, *charts: Chart) -> None:
         """Charts side by side."""
@@ -157,6 +160,10 @@ class Page:
             if stop - breaks[-1] > rows:
                 breaks.append(start)
         self.sheet.worksheet.set_h_pagebreaks(breaks[1:])
+
+    def _needs(self, columns: Sequence[Column]) -> list[int]:
+        most = round(sum(self.widths) * _LARGEST_SHARE)
+        return [min(column.width(), most) for column in columns]
 
     def _edges(self, needs: Sequence[int]) -> list[int]:
         """The page's column at which each of these starts, and then the one after the last."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from kmeans_xl.analysis import Analysis
+from kmeans_xl.analysis.tables.captions import silhouette_caption
 from kmeans_xl.report import centroids, columns, palette, pictures
 from kmeans_xl.report.answer import write_sentences
 from kmeans_xl.report.formats import FINE_PERCENT, SCORE, WHOLE, suited
@@ -24,7 +25,7 @@ def write_quality(page: Page, analysis: Analysis) -> None:
     page.table(
         [
             columns.names("Variation", [str(name).capitalize() for name in table.index]),
-            columns.numbers("Sum of squares", table["sum_of_squares"]),
+            columns.numbers("Sum of squares", table["sum_of_squares"], suited(table["sum_of_squares"], 5)),
             columns.numbers("Share", table["share"], FINE_PERCENT),
         ]
     )
@@ -72,7 +73,9 @@ def _silhouettes(page: Page, analysis: Analysis) -> None:
     how = (
         "Near 1, a cluster's rows lie well apart from other clusters; near 0, on a border; below 0, nearer to another."
     )
-    table = introduce(page, "Silhouette of each cluster", how, analysis.tables["clusters"][["silhouette"]])
+    scored = analysis.tables["clusters"][["silhouette"]]
+    scored.attrs = {"note": silhouette_caption(analysis)}  # a silhouette has no units
+    table = introduce(page, "Silhouette of each cluster", how, scored)
     stub, scores = columns.clusters(table.index), columns.numbers("Silhouette", table["silhouette"], SCORE)
     for name, mean in (("rows", analysis.silhouette_over_rows), ("clusters", analysis.silhouette_over_clusters)):
         stub = stub.plus(f"Mean over {name}", colour=palette.INK, fill=None, align="left")
@@ -97,8 +100,8 @@ def _repetitions(page: Page, analysis: Analysis) -> None:
         columns.numbers("Repetition", table.index, WHOLE),
         columns.names("Start", table["start"]),
         columns.numbers("Iterations", table["iterations"], WHOLE),
-        columns.numbers(f"First {name}", table["first_value"], shown),
-        columns.numbers(f"Final {name}", table["final_value"], shown),
+        columns.numbers("At the start", table["first_value"], shown),
+        columns.numbers("At the end", table["final_value"], shown),
     ]
     page.table([column.restyled(_CHOSEN if best else {} for best in table["best"]) for column in listed])
 

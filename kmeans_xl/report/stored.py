@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from kmeans_xl.analysis import Model, model_from_text, model_to_text
+from kmeans_xl.analysis import Classifier, model_from_text, model_to_text
 from kmeans_xl.errors import InputError
 from kmeans_xl.report import styles
 from kmeans_xl.report.formats import NumberFormat
@@ -17,7 +17,7 @@ _LABEL = re.compile(r"Model (\d{1,9})/(\d{1,9})")
 _PIECE = styles.MUTED.but(number=NumberFormat(';;;"(stored)"', ""))
 
 
-def write_model(page: Page, model: Model) -> None:
+def write_model(page: Page, model: Classifier) -> None:
     # With no spaces, _x0041_ or other characters that programs treat differently, every reader returns the same.
     compact = json.dumps(json.loads(model_to_text(model)), separators=(",", ":"))
     compact = compact.replace(" ", r"\u0020").replace("_x", r"\u005fx")
@@ -29,7 +29,7 @@ def write_model(page: Page, model: Model) -> None:
         page.row += 1
 
 
-def stored_model(rows: Iterable[Sequence[object]]) -> Model:
+def stored_model(rows: Iterable[Sequence[object]]) -> Classifier:
     """The model of an earlier report, from the values of that sheet's cells."""
     pieces: dict[int, str] = {}
     count = 0

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kmeans_xl.analysis import Analysis, Model
+from kmeans_xl.analysis import Analysis, Classifier
 from kmeans_xl.report import columns, palette, styles
 from kmeans_xl.report.cells import Formula
 from kmeans_xl.report.columns import Cell
-from kmeans_xl.report.formats import GENERAL, WHOLE, suited
+from kmeans_xl.report.formats import WHOLE, suited
 from kmeans_xl.report.page import Page, Placed
 from kmeans_xl.table.places import EARTH_RADIUS_KM
 
@@ -40,15 +40,14 @@ def write_form(page: Page, analysis: Analysis) -> Form | None:
         page.paragraph("The size limits play no part here.", styles.MUTED)
     example = _example(analysis)
     style = styles.chip(0).but(fill=palette.FAINT, colour=palette.INK, number=WHOLE)
-    answer, *inputs = page.table(
-        [
-            columns.column("Its cluster", [Cell(None, style)], "center"),
-            *(
-                columns.column(name, [Cell(value, styles.INPUT.but(shrink=True))])
-                for name, value in zip(model.space.numeric, example.tolist(), strict=True)
-            ),
-        ]
-    )
+    blank, typed = Cell(None, style), [Cell(value, styles.INPUT.but(shrink=True)) for value in example.tolist()]
+    across = [columns.column(name, [cell]) for name, cell in zip(model.space.numeric, typed, strict=True)]
+    if page.fits([stub := columns.column("Its cluster", [blank], "center"), *across]):
+        answer, *inputs = page.table([stub, *across])
+    else:
+        names = columns.names("Column", model.space.numeric).plus("Its cluster", bold=True)
+        listed = page.table([names, columns.column("Value", [*typed, blank])], wrap=False)[1]
+        *inputs, answer = (listed._replace(top=listed.top + i) for i in range(len(typed) + 1))
     for j in range(min(model.k, palette.DISTINCT_COLOURS)):
         look = page.sheet.book.add_format({"bg_color": palette.cluster_colour(j), "font_color": palette.text_colour(j)})
         rule = {"type": "cell", "criteria": "==", "value": j + 1, "format": look}
@@ -56,7 +55,7 @@ def write_form(page: Page, analysis: Analysis) -> Form | None:
     return Form(inputs, answer, example)
 
 
-def write_workings(page: Page, model: Model, form: Form) -> None:
+def write_workings(page: Page, model: Classifier, form: Form) -> None:
     page.title(f'Workings of "{_TITLE}"', "The typed row joins the cluster at the smallest distance.")
     typed = [f"N({cell.address(0)})" for cell in form.inputs]
     measure = _on_the_globe if model.space.geo else _in_the_scaled_space
@@ -91,14 +90,14 @@ def _obstacle(analysis: Analysis) -> str:
     return "" if size == 0 or 1 / _LARGEST < size < _LARGEST else "its numbers are too large or too small for Excel"
 
 
-def _in_the_scaled_space(page: Page, model: Model, typed: list[str], example: Floats) -> list[Formula]:
+def _in_the_scaled_space(page: Page, model: Classifier, typed: list[str], example: Floats) -> list[Formula]:
     space, last = model.space, len(typed) - 1
     values, centres = (example - space.offsets) / space.divisors, model.centres
     _, offsets, divisors, row = page.table(
         [
             columns.names("Column", space.numeric),
-            columns.numbers("Subtract", space.offsets, GENERAL),
-            columns.numbers("Divide by", space.divisors, GENERAL),
+            columns.numbers("Subtract", space.offsets, [suited(offset, 6) for offset in space.offsets]),
+            columns.numbers("Divide by", space.divisors, [suited(divisor, 6) for divisor in space.divisors]),
             _changing("Typed row, scaled", values),
         ],
         wrap=False,
@@ -141,7 +140,7 @@ def _changing(heading: str, values: Floats) -> columns.Column:
     return columns.numbers(heading, values).restyled([{"shrink": True}] * len(values))
 
 
-def _on_the_globe(page: Page, model: Model, typed: list[str], example: Floats) -> list[Formula]:
+def _on_the_globe(page: Page, model: Classifier, typed: list[str], example: Floats) -> list[Formula]:
     centroids = model.centroids
     coordinates = [columns.numbers(name, centroids[:, i]) for i, name in enumerate(model.space.numeric)]
     _, latitudes, longitudes = page.table([columns.clusters(range(1, model.k + 1)), *coordinates])

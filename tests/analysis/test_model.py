@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from scipy.spatial.distance import cdist
 
-from kmeans_xl.analysis import assign, load, model_from_text, model_to_text
+from kmeans_xl.analysis import assign, load, model_from_text, read_model
 from kmeans_xl.errors import InputError
 from kmeans_xl.table import as_table
 from tests.analysis.helpers import blobs, cluster, mixed, towns
@@ -25,7 +25,7 @@ def test_a_version_1_file_loads_and_predicts():
     )
     assert model.predict(rows).tolist() == [1, 2, 1, 2, 2]
     # Row 1 is (0, -1) and all basic; centre 1 is (-1, -1) and all basic.
-    assert assign(model, as_table(rows)).distances[0] == pytest.approx(1)
+    assert assign(read_model(VERSION_1), as_table(rows)).distances[0] == pytest.approx(1)
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,8 @@ def test_a_saved_model_gives_the_training_rows_their_labels(data, options, tmp_p
     result.model.save(tmp_path / "model.json")
     model = load(tmp_path / "model.json")
     assert model.predict(data).equals(result.labels)
-    assert model_to_text(model) == model_to_text(result.model)
+    model.save(tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_bytes() == (tmp_path / "model.json").read_bytes()
     assert not any("Far" in note for note in model.predict(data).attrs["notes"])
 
 
@@ -97,7 +98,7 @@ def test_a_blank_an_unseen_category_and_a_far_row_each_get_a_note():
     new = data.iloc[:6].copy()
     new.loc[0, "v0"], new.loc[1, "colour"], new.loc[2, "v1"], new.loc[3, "v2"] = np.nan, "mauve", 500, 1e300
     new.loc[4, "colour"] = new.loc[4, "colour"].upper()
-    assignment = assign(result.model, as_table(new))
+    assignment = assign(result.model._classifier, as_table(new))
     notes = assignment.row_notes.tolist()
     assert assignment.labels.isna().tolist() == [True] + [False] * 5
     assert "v0" in notes[0]

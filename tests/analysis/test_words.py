@@ -21,9 +21,23 @@ def test_headline_verdict_and_basis():
 
 def test_the_verdict_says_when_there_are_no_groups_or_another_k_is_better():
     assert "no clear groups" in analyse(np.random.default_rng(0).random((300, 2)), 3).verdict
-    for k in (1, 2):
-        assert "fall into 3 groups" in analyse(towns(), k, geo=True).verdict
-    assert "fall into" not in analyse(towns(), 3, geo=True).verdict
+    for k, ending in ((1, "3 groups: try k = 3."), (2, "k = 2 joins some of them."), (5, "k = 5 splits some of them.")):
+        verdict = analyse(towns(), k, geo=True).verdict
+        assert ending in verdict
+        assert verdict.endswith("try k = 3.")
+    assert "seems to have" not in analyse(towns(), 3, geo=True).verdict
+    assert analyse(towns(), range(1, 3), geo=True).verdict.endswith("3 groups, so a cluster may hold several.")
+
+
+def test_a_far_row_does_not_hide_what_tells_the_other_clusters_apart():
+    data = pd.DataFrame({"a": [1, 5, 9, 2, 6, 10, 5], "b": [0, 1, 2, 60, 61, 62, 50_000]})
+    assert [words.split("; ")[1] for words in descriptions(data, 3)[:2]] == ["b about 1", "b about 61"]
+
+
+def test_a_row_with_a_blank_label_is_named_by_its_place():
+    result = cluster(pd.DataFrame({"name": ["Ann", None, "Cy", "Di", "Ed"], "x": [0, 1, 3, 10, 11]}), 2)
+    assert result.tables["central_rows"]["row"][1] == "row 2"
+    assert result.tables["members"]["row"].tolist()[:3] == ["row 2", "Ann", "Cy"]
 
 
 def test_clusters_are_described_by_what_is_high_and_low():
@@ -52,8 +66,8 @@ def test_no_two_clusters_get_the_same_words():
 def test_categories_describe_their_clusters():
     data = pd.DataFrame({"plan": ["basic"] * 6 + ["gold"] * 4, "paid": ["late"] * 5 + ["early"] * 5})
     assert descriptions(data, 2, categories="include", init="first", label_column=None) in (
-        ["All plan = basic, all paid = late", "Mostly plan = gold (80%), all paid = early"],
-        ["All plan = basic, mostly paid = late (83%)", "All plan = gold, all paid = early"],
+        ["Always plan = basic, always paid = late", "Mostly plan = gold (80%), always paid = early"],
+        ["Always plan = basic, mostly paid = late (83%)", "Always plan = gold, always paid = early"],
     )
 
 

@@ -98,16 +98,16 @@ def _print_costs(seed):
         row(name, result.k, f"{auto:.3f} s", f"{fixed:.3f} s", f"{auto / fixed:.1f}")
 
 
-def _print_closeness():
+def _print_closeness(ks):
     """The sums of squares in the table by k, against the best known ones."""
     folder = SHARED / "data/optima"
     cases, reached, misses = pd.read_csv(folder / "optima.csv").query("k <= 10"), 0, []
     for name, known in cases.groupby(cases.columns[0]):
         x = pd.read_csv((folder / name).with_suffix(".csv")).to_numpy(float)
-        excess = survey(x, None, None, core.Plan()).table["sse"][known["k"]].to_numpy() / known["best_known_sse"] - 1
+        excess = survey(x, None, ks, core.Plan()).table["sse"][known["k"]].to_numpy() / known["best_known_sse"] - 1
         reached += (excess <= known["rel_tol"]).sum()
         misses.append(excess.max())
-    print(f"\nThe table by k reaches {reached} of {len(cases)} best known values; worst miss {max(misses):.2%}.")
+    print(f"\nWith {ks or 'auto'}, the table reaches {reached} of {len(cases)} best known; worst {max(misses):.2%}.")
 
 
 def main(tables=50, seed=3000):
@@ -116,7 +116,8 @@ def main(tables=50, seed=3000):
     _print_rows(STRUCTURELESS, lambda *case: (structureless_table(*case), 1), "No clear groups", tables, seed + 1)
     _print_costs(seed)
     if SHARED.is_dir():
-        _print_closeness()
+        _print_closeness(None)
+        _print_closeness(range(1, 11))
 
 
 if __name__ == "__main__":

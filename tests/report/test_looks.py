@@ -111,3 +111,18 @@ def test_a_huge_table_is_cut_with_a_note():
     note = book.sheet.cell(book.find("Correlations").row + 1, book.find("Correlations").column).value
     assert "first 30 of 35 rows and 30 of 35 columns" in note
     assert book.column("All centroids", "v34", 3)[2] == pytest.approx(blobs(columns=35)["v34"].mean())
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("size", "options"), [(1.7e308, {"criterion": "median"}), (1e-320, {"criterion": "wilks"})])
+def test_the_ends_of_the_float_range_raise_no_warning(size, options):
+    data = blobs(30, 2).select_dtypes("number")
+    data -= data.mean()
+    usual, extreme = (analyse(data / data.abs().max().max() * factor, 2, **options) for factor in (1, size))
+    assert extreme.labels.equals(usual.labels)
+    assert extreme.tables["inertia"]["share"].tolist() == pytest.approx(usual.tables["inertia"]["share"].tolist(), 0.01)
+    assert Book.of(extreme).texts
+
+
+def test_an_infinite_f_is_shown():
+    assert "∞" in Book.of(analyse(pd.DataFrame({"a": [0, 0, 0, 9, 9, 9], "b": [1, 2, 3, 1, 2, 4]}), 2)).texts

@@ -73,7 +73,7 @@ def test_a_cluster_has_one_colour_in_cells_and_charts():
 
 def test_the_best_repetition_alone_is_bold():
     book = Book.of(analyse(blobs(80, 2, 8), 6, init="random", repeats=7))
-    head = book.find("Final Trace(W)")
+    head = book.find("At the end")
     cells = [cell for cell in book.cells if cell.column == head.column and cell.row > head.row][:7]
     assert [cell.value for cell in cells if cell.font.b] == pytest.approx([min(cell.value for cell in cells)])
 

@@ -7,6 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from kmeans_xl import Model
 from kmeans_xl.report import render_report
 from tests.report.reading import SHEET, Book, analyse, blobs
 
@@ -50,7 +51,7 @@ def tried(tmp_path_factory, recalculate):
         workings = [report[answer], *(c for c in cells if first < c.row < last and c.data_type in "nf")]
         rng = np.random.default_rng(1)
         rows = pd.DataFrame({column: rng.choice(values, ROWS_TRIED) for column, values in data.items()})
-        expected = [*analysis.model.predict(rows), "?"]
+        expected = [*Model(analysis.model).predict(rows), "?"]
         for row, label in zip([*rows.to_numpy().tolist(), ["n/a"] * len(inputs)], expected, strict=True):
             sheet = together.create_sheet()
             for cell in workings:

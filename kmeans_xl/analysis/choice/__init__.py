@@ -9,8 +9,8 @@ import pandas as pd
 
 from kmeans_xl import core
 from kmeans_xl.analysis.choice import words
-from kmeans_xl.analysis.choice.groups import MOST_GROUPS, Groups, find_groups
-from kmeans_xl.analysis.choice.ladder import USUAL_MAX_K, Ladder
+from kmeans_xl.analysis.choice.groups import Groups, find_groups
+from kmeans_xl.analysis.choice.ladder import Ladder
 from kmeans_xl.analysis.choice.picking import Choice, clusters_wanted, is_plain, recommend, usual_ks
 from kmeans_xl.analysis.choice.rows import Rows
 from kmeans_xl.analysis.choice.table import Scored, score
@@ -123,10 +123,10 @@ def survey(
     wanted = clusters_wanted(rows, groups, plan.seed)
     if ks is None:
         candidates = usual_ks(rows, wanted, plan)
-        ladder = Ladder(rows, _with_neighbours(candidates, fitted, len(rows)), USUAL_MAX_K, plan)
+        ladder = Ladder(rows, _with_neighbours(candidates, fitted, len(rows)), plan, asked=False)
     else:
         candidates = [k for k in ks if k <= len(rows)]
-        ladder = Ladder(rows, candidates, MOST_GROUPS, plan)
+        ladder = Ladder(rows, candidates, plan, asked=True)
     choice = recommend(ladder, candidates, groups, wanted, plan, progress)
     return Survey(ladder, groups, choice, candidates, ks is not None and ks[-1] > len(rows), plan, fitted)
 

@@ -34,7 +34,7 @@ def cloud_of(rows: Rows, rng: np.random.Generator, *, standardise: bool, categor
     points = centred(rows.x[places])
     points /= unit_of(points)
     if categorical:
-        points = _shared_axes(points, rng)
+        points = _shared_axes(points, _BLUR / 2 if _rule_each_other_out(rows) else _BLUR, rng)
         return Cloud(points, places, points[:0], least_rows(len(points)))
     if standardise:
         spreads = points.std(axis=0)
@@ -116,7 +116,22 @@ def _unrounded(column: Floats, rng: np.random.Generator) -> Floats:
     return spread
 
 
-def _shared_axes(points: Floats, rng: np.random.Generator) -> Floats:
+def _rule_each_other_out(rows: Rows) -> bool:
+    """Whether no mix of categories is rare, and yet many that chance would bring about never occur.
+
+    No row then looks like a slip in one category, and the space between the mixes is truly empty.
+    """
+    if rows.weights.min() < least_rows(rows.count) or any(len(np.unique(column)) > 2 for column in rows.x.T):
+        return False
+    inside = (rows.x > 0).astype(np.float64)
+    shares = rows.weights @ inside / rows.weights.sum()
+    # The categories of one column never meet either. Their pairs add up to this.
+    within_columns = shares.sum() - shares @ shares
+    absent = (shares @ (inside.T @ inside == 0) @ shares - within_columns) / 2
+    return bool(absent >= max(0.2, 10 / rows.count))
+
+
+def _shared_axes(points: Floats, blur: float, rng: np.random.Generator) -> Floats:
     """The axes along which coded columns vary together, blurred by about the effect of changing one category.
 
     Any two categories lie apart, so only columns that agree with each other are a sign of groups.
@@ -126,5 +141,5 @@ def _shared_axes(points: Floats, rng: np.random.Generator) -> Floats:
     typical = points.var(axis=0).sum() / d
     along = points @ main_axes(points, _MOST_AXES, rng)
     shared = along[:, along.var(axis=0) > typical * (1 + np.sqrt(d / len(points))) ** 2]
-    blurred: Floats = shared + rng.normal(size=shared.shape) * _BLUR * np.sqrt(typical)
+    blurred: Floats = shared + rng.normal(size=shared.shape) * blur * np.sqrt(typical)
     return blurred

@@ -6,6 +6,7 @@ import numpy as np
 
 from kmeans_xl import core
 from kmeans_xl.analysis.choice import batch
+from kmeans_xl.analysis.choice.groups import MOST_GROUPS
 from kmeans_xl.analysis.choice.rows import Rows, Sample, centred
 from kmeans_xl.analysis.choice.scores import Silhouettes
 from kmeans_xl.core.distances import blocks, nearest_labels, squared_lengths, typical_row
@@ -17,16 +18,21 @@ USUAL_MAX_K = 10
 _SKETCHED_ROWS = 600
 _SEARCHED_ROWS = 1_000
 _REFINED_ROWS = 8_000
-_TRIES_TIMES_ROWS = {"quick": 600, "standard": 3_000, "thorough": 24_000}
+_TRIES_TIMES_ROWS = {"quick": 600, "standard": 8_000, "thorough": 24_000}
+_FITTED_CELLS = 8_000
 _REFINING_WORK = 400_000  # row-to-centre distances for each k
 
 
 class Ladder:
-    """Every k up to `searched_k` gets a search of its own; a larger one is grown from the k before it."""
+    """One sweep of a sample serves every k up to a limit, and a larger k is grown from the one before it.
 
-    def __init__(self, rows: Rows, ks: list[int], searched_k: int, plan: core.Plan) -> None:
-        self.rows, self.ks = rows, ks
-        self._searched_k, self._plan = min(searched_k, ks[-1]), plan
+    In a range that was `asked` for, on a small table, each of the usual ks gets a full fit.
+    """
+
+    def __init__(self, rows: Rows, ks: list[int], plan: core.Plan, *, asked: bool) -> None:
+        self.rows, self.ks, self._plan = rows, ks, plan
+        self._swept_k = min(MOST_GROUPS if asked else USUAL_MAX_K, ks[-1])
+        self._fitted_k = USUAL_MAX_K if asked and rows.x.size <= _FITTED_CELLS else 0
         self._centres: dict[int, Floats] = {}
 
     @cached_property
@@ -45,16 +51,16 @@ class Ladder:
 
     def centres(self, progress: Progress = silent) -> dict[int, Floats]:
         if not self._centres:
-            progress("Comparing numbers of clusters", 0.0)
-            searched, found = self._search(), {}
-            last = searched[-1]
+            found: dict[int, Floats] = {}
+            plain = core.Plan(effort=self._plan.effort, seed=self._plan.seed)
             for place, k in enumerate(self.ks):
                 progress("Comparing numbers of clusters", place / len(self.ks))
-                if k > len(searched):
-                    last = self._refined(self._grown(last, k))
+                if k <= self._fitted_k:
+                    found[k] = core.fit(self.rows.x, k, self.rows.weights, plain).centres
+                elif k > self._swept_k:
+                    found[k] = self._refined(self._grown(found[self.ks[place - 1]] if place else self._swept[-1], k))
                 else:
-                    last = searched[k - 1] if self.small.whole else self._refined(searched[k - 1])
-                found[k] = last
+                    found[k] = self._swept[k - 1] if self.small.whole else self._refined(self._swept[k - 1])
             self._centres = found
         return self._centres
 
@@ -109,12 +115,13 @@ class Ladder:
                 centres[k] = self._grown(centres[before], k)
                 sse[k] = min(float(self.sums_of_squares([centres[k]])[0]), sse[before])
 
-    def _search(self) -> list[Floats]:
+    @cached_property
+    def _swept(self) -> list[Floats]:
         _, x, weights, _ = self.small
         if x.shape[1] == 1:  # exact, and quick
-            return [core.fit(x, k, weights).centres for k in range(1, min(self._searched_k, len(x)) + 1)]
+            return [core.fit(x, k, weights).centres for k in range(1, min(self._swept_k, len(x)) + 1)]
         tries = int(np.clip(_TRIES_TIMES_ROWS[self._plan.effort] / max(len(x), 100) / (1 + x.shape[1] / 40), 1, None))
-        return [found.centres for found in core.sweep(x, self._searched_k, weights, self._plan.seed, tries)]
+        return [found.centres for found in core.sweep(x, self._swept_k, weights, self._plan.seed, tries)]
 
     def _refined(self, centres: Floats) -> Floats:
         _, x, weights, _ = self.large

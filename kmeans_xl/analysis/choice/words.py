@@ -34,9 +34,9 @@ def finding(groups: Groups, choice: Choice) -> Iterator[str]:
         case "limits":
             yield f"k = {k} is the fewest clusters that max_size allows."
         case "silhouette":
-            yield f"k = {k} is still a usable split: it best combines a high silhouette with few clusters."
+            yield f"If you need a split all the same, k = {k} best combines a high silhouette with few clusters."
         case "beyond strays":
-            yield f"k = {k} is still a usable split. Those that score better only set a few far rows aside."
+            yield f"If you need a split all the same, take k = {k}: higher scores only set a few far rows aside."
         case "uneven":
             yield (
                 "They are too many and too uneven in size for k-means to give each a cluster. "

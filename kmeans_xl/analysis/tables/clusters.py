@@ -7,6 +7,7 @@ from kmeans_xl.analysis import measures
 from kmeans_xl.analysis.clustering import Clustering
 from kmeans_xl.analysis.descriptions import describe
 from kmeans_xl.analysis.tables.captions import captioned, silhouette_caption, space_caption
+from kmeans_xl.table.scaling import magnitude
 
 
 def clusters(found: Clustering) -> pd.DataFrame:
@@ -21,7 +22,7 @@ def clusters(found: Clustering) -> pd.DataFrame:
         "size": found.sizes,
         "weight": groups.totals,
         "sse": sse,
-        "variance": np.where(nearest + farthest == 0, 0, variance),
+        "variance": np.where(farthest == 0, 0, variance),
         "min_distance": nearest,
         "mean_distance": groups.means(distances),
         "max_distance": farthest,
@@ -32,11 +33,9 @@ def clusters(found: Clustering) -> pd.DataFrame:
 
 
 def inertia(found: Clustering) -> pd.DataFrame:
-    roots = np.array([found.inertia.within, found.inertia.between, found.inertia.total])
-    with np.errstate(over="ignore", under="ignore"):
-        between = roots[1] ** 2 * found.groups.totals.sum()
-        shares = (roots / roots[2]) ** 2 if roots[2] else np.array([1.0, 0.0, 1.0])
-        columns = {"sum_of_squares": [found.fit.sse, between, found.fit.sse + between], "share": shares}
+    within, root = found.fit.sse, found.inertia.between
+    between = root * root * float(found.groups.totals.sum())
+    columns = {"sum_of_squares": [within, between, within + between], "share": [*found.inertia.shares, 1.0]}
     return captioned(pd.DataFrame(columns, pd.Index(["within", "between", "total"])), space_caption(found))
 
 
@@ -47,7 +46,8 @@ def centroid_distances(found: Clustering) -> pd.DataFrame:
 
 def merges(found: Clustering) -> pd.DataFrame:
     """Ward's method on the clusters: each step joins the two that add least to the sum of squares."""
-    means, weights = found.means.copy(), found.groups.totals.copy()
+    unit = magnitude(float(np.abs(found.means).max()))
+    means, weights = found.means / unit, found.groups.totals.copy()
     parts = [[j + 1] for j in range(found.k)]
     # Roots of the added sums of squares, between the clusters that are left.
     costs = measures.distances_between(means) / np.sqrt(np.add.outer(1 / weights, 1 / weights))
@@ -55,7 +55,7 @@ def merges(found: Clustering) -> pd.DataFrame:
     left, steps = np.ones(found.k, dtype=bool), []
     for _ in range(found.k - 1):
         first, second = divmod(int(costs.argmin()), found.k)
-        root, joined = float(costs[first, second]), weights[first] + weights[second]
+        root, joined = float(costs[first, second]) * unit, weights[first] + weights[second]
         names = ["+".join(map(str, sorted(parts[j]))) for j in (first, second)]
         steps.append((*names, joined, root * root, root * 2**0.5))
         means[first] += (means[second] - means[first]) * (weights[second] / joined)

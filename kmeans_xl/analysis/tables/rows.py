@@ -8,6 +8,7 @@ from kmeans_xl.analysis.clustering import Clustering
 from kmeans_xl.analysis.per_row import row_notes, spread_values
 from kmeans_xl.analysis.tables.captions import captioned, silhouette_caption, space_caption
 from kmeans_xl.core.types import Floats, Ints
+from kmeans_xl.table import Dataset
 
 
 def rows(found: Clustering) -> pd.DataFrame:
@@ -50,9 +51,15 @@ def _central(found: Clustering) -> Ints:
     return candidates[order][np.searchsorted(labels[order], np.arange(found.k))]
 
 
+def _names(dataset: Dataset, rows: Ints) -> list[str]:
+    """These used rows by their labels, or by their places where the label is blank."""
+    names = dataset.row_names
+    return [names[position] or dataset.place(position) for position in dataset.used[rows].tolist()]
+
+
 def central_rows(found: Clustering) -> pd.DataFrame:
     dataset, central = found.dataset, _central(found)
-    names = [dataset.row_names[position] for position in dataset.used[central].tolist()]
+    names = _names(dataset, central)
     parts = [
         pd.DataFrame({"row": names, "distance": found.distances[central]}, found.cluster_index),
         found.frame_at(found.matrix[central], dataset.values[central]),
@@ -68,6 +75,6 @@ def central_distances(found: Clustering) -> pd.DataFrame:
 def members(found: Clustering) -> pd.DataFrame:
     by_distance = np.argsort(found.distances, kind="stable")
     order = by_distance[np.argsort(found.fit.labels[by_distance].astype(np.int16), kind="stable")]
-    names = np.array(list(found.dataset.row_names), dtype=object)[found.dataset.used[order]]
+    names = _names(found.dataset, order)
     index = pd.Index(found.fit.labels[order] + 1, name="cluster")
     return pd.DataFrame({"row": names, "distance": found.distances[order]}, index)

@@ -97,3 +97,12 @@ def test_a_direction_that_only_fits_the_noise_is_no_valley(rng):
     x, steps = rng.normal(size=(30, 20)), np.zeros((0, 20))
     assert valley_strength(x[:15], x[15:], steps) < 1
     assert valley_strength(x[:15], x[15:] + 3, steps) > CLEAR
+
+
+def test_categories_that_rule_each_other_out_are_groups_despite_an_unrelated_column():
+    def groups(counts):
+        pairs = np.repeat(list(counts), list(counts.values()), axis=0)
+        return count(indicators(np.column_stack([pairs, np.arange(len(pairs)) % 2])), categorical=True)
+
+    assert groups({(0, 0): 40, (0, 1): 50, (0, 2): 50, (1, 1): 70, (2, 0): 120}) > 1
+    assert groups({(a, b): 50 if a == b else 30 for a in range(3) for b in range(3)}) == 1

@@ -38,9 +38,11 @@ def test_a_weighted_silhouette_is_that_of_the_repeated_rows():
 def test_sums_of_squares_are_near_the_published_optima(shared, name):
     optima = pd.read_csv(shared / "data/optima/optima.csv")
     optima = optima[optima.iloc[:, 0].str.contains(name.removesuffix(".csv")) & (optima["k"] <= 10)]
-    table = survey(pd.read_csv(shared / "data/optima" / name).to_numpy(float), None, None, Plan()).table
+    x = pd.read_csv(shared / "data/optima" / name).to_numpy(float)
     assert len(optima)
-    np.testing.assert_allclose(table["sse"][optima["k"]], optima["best_known_sse"], rtol=3e-3)
+    for ks, tolerance in ((None, 3e-3), (range(1, 11), optima["rel_tol"].max())):
+        table = survey(x, None, ks, Plan()).table
+        np.testing.assert_allclose(table["sse"][optima["k"]], optima["best_known_sse"], rtol=tolerance)
 
 
 def test_one_column_is_exact():

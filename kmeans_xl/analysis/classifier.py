@@ -1,0 +1,145 @@
+"""What it takes to put new rows into the clusters of an earlier run."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from kmeans_xl import core
+from kmeans_xl.analysis import measures
+from kmeans_xl.analysis.per_row import Remark, row_notes, spread_labels, spread_values
+from kmeans_xl.analysis.preparing import name_rows
+from kmeans_xl.core.types import Floats, Ints
+from kmeans_xl.errors import InputError
+from kmeans_xl.table import Dataset, Table, places, select_known
+from kmeans_xl.table.categories import UNSEEN
+from kmeans_xl.table.space import Space
+from kmeans_xl.table.wording import counted, named, quoted
+
+# A row is far from a cluster at this many times the distance of the cluster's farthest member.
+_FAR = 1.5
+_REMOTE = 1e6  # times the span of the centres
+
+
+@dataclass(frozen=True, eq=False)
+class Classifier:
+    """The columns, scaling, category coding, criterion and centroids of a clustering: the inside of a `Model`."""
+
+    space: Space
+    criterion: str
+    centres: Floats  # (k, d) in the space
+    metric: Floats | None  # (d, d) under determinant and wilks: the nearest centre is that of x @ metric
+    reach: Floats  # (k,) how far each cluster extends from its centre
+    fill: Floats | None  # (p,) what a blank stands for; None leaves its row out
+    size_limits: tuple[int | None, int | None]
+
+    @property
+    def columns(self) -> list[str]:
+        return [*self.space.numeric, *self.space.categorical]
+
+    @property
+    def k(self) -> int:
+        return len(self.centres)
+
+    @property
+    def centroids(self) -> Floats:
+        """(k, p) the numeric columns of the centres, in the user's units."""
+        return self.space.values_at(self.centres).copy()
+
+
+@dataclass(frozen=True, eq=False)
+class Assignment:
+    """New rows in a model's clusters. Each Series has one entry per input row."""
+
+    model: Classifier
+    dataset: Dataset
+    nearest: Ints  # (m,) from 0
+    lengths: Floats  # (m,) to that centroid
+    remarks: tuple[Remark, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def labels(self) -> pd.Series:
+        return spread_labels(self.dataset, self.nearest)
+
+    @property
+    def distances(self) -> pd.Series:
+        return pd.Series(spread_values(self.dataset, self.lengths), self.dataset.table.index, name="distance")
+
+    @cached_property
+    def row_notes(self) -> pd.Series:
+        return pd.Series(row_notes(self.dataset, self.remarks), self.dataset.table.index, name="note")
+
+    @property
+    def headline(self) -> str:
+        return f"{counted(len(self.nearest), 'row')} assigned to {counted(self.model.k, 'cluster')}"
+
+
+def assign(model: Classifier, table: Table) -> Assignment:
+    """Give each row of the table the cluster whose centroid is nearest by the model's criterion."""
+    space = model.space
+    dataset = select_known(table, space.numeric, space.categorical, model.fill)
+    if space.geo:
+        dataset = places.without_impossible(dataset, places.impossible_cells(dataset))
+    matrix = space.matrix(dataset.values, dataset.categories)
+    nearest = nearest_centres(matrix, model.centres, model.metric)
+    distances = space.as_distances(measures.distances_to(matrix, model.centres, nearest))
+    remarks, notes = _unseen_categories(space, dataset)
+    far = _far_from_all(model, matrix, distances > _FAR * model.reach[nearest])
+    if far.any():
+        remarks.append((far, "Far from every cluster"))
+        notes.append(f"Far from every cluster, but given the nearest: {name_rows(dataset, far, geo=space.geo)}.")
+    if model.size_limits != (None, None):
+        notes.append("The model's size limits are not enforced on new rows: each joins its nearest cluster.")
+    notes = [*dataset.warnings, *dataset.notes, *notes]
+    return Assignment(model, dataset, nearest, distances, tuple(remarks), tuple(notes))
+
+
+def nearest_centres(matrix: Floats, centres: Floats, metric: Floats | None) -> Ints:
+    """Each row's nearest centre, however far away the row is."""
+    nearest = np.zeros(len(matrix), dtype=np.intp)
+    if np.abs(centres).max() > 1e300:  # make room for differences
+        matrix, centres = matrix / 2**20, centres / 2**20
+    with np.errstate(over="ignore", invalid="ignore"):
+        # Centred first: a metric would blow a large offset's rounding up.
+        offsets, others = matrix - centres[0], centres - centres[0]
+        if metric is not None:
+            matrix = offsets = offsets @ metric
+            centres = others = others @ metric
+    if not (np.isfinite(offsets).all() and np.isfinite(others).all()):
+        raise InputError("Some values are too large for this model. Check that the units are the model's.")
+    span, lengths = float(np.abs(others).max()), measures.lengths(offsets)
+    if span == 0:
+        return nearest
+    remote = lengths / _REMOTE > span
+    if not remote.all():
+        nearest[~remote] = core.nearest(matrix[~remote] if remote.any() else matrix, centres)[0]
+    # From so far away all distances round to the same number. This is what they differ by, over the row's length.
+    others, lengths = others / span, lengths[remote, None]
+    scores = np.square(others).sum(axis=1) * (span / lengths) - 2 * (offsets[remote] / lengths) @ others.T
+    nearest[remote] = scores.argmin(axis=1)
+    return nearest
+
+
+def _far_from_all(model: Classifier, matrix: Floats, far_from_own: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    far = far_from_own.copy()
+    for cluster in range(model.k):
+        rows = matrix[far]
+        lengths = measures.distances_to(rows, model.centres, np.full(len(rows), cluster))
+        far[far] = model.space.as_distances(lengths) > _FAR * model.reach[cluster]
+    return far
+
+
+def _unseen_categories(space: Space, dataset: Dataset) -> tuple[list[Remark], list[str]]:
+    remarks, notes = [], []
+    for coding, cells in zip(space.codings, dataset.categories.T, strict=True):
+        unseen = coding.codes(cells) == UNSEEN
+        if unseen.any():
+            remarks.append((unseen, f"Unseen category in {quoted(coding.name)}"))
+            notes.append(
+                f"The model has not seen {named(pd.unique(cells[unseen]), 5)} in column {quoted(coding.name)}. "
+                f"The column counted as average in {name_rows(dataset, unseen)}."
+            )
+    return remarks, notes
