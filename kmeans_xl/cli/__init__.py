@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from kmeans_xl.cli import terminal
 from kmeans_xl.cli.arguments import parse
+from kmeans_xl.cli.memory import within_any_cap
 from kmeans_xl.errors import KMeansError
 
 MISTAKE = 2
@@ -18,8 +19,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         flags = parse(sys.argv[1:] if argv is None else argv)
         module, _, function = flags.pop("run").partition(":")
-        command = getattr(importlib.import_module(f"kmeans_xl.cli.{module}"), function)
-        return command(**flags) or 0
+        with within_any_cap():
+            command = getattr(importlib.import_module(f"kmeans_xl.cli.{module}"), function)
+            return command(**flags) or 0
     except KMeansError as error:
         terminal.complain(f"Error: {error}")
         return MISTAKE

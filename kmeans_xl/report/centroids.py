@@ -50,8 +50,8 @@ def most_telling(analysis: Analysis) -> list[int]:
     """The positions of the user's columns, those in which the clusters differ most first."""
     numeric = len(analysis.dataset.numeric)
     deviations = np.nan_to_num(analysis.tables["profile"].iloc[:, :numeric].to_numpy(np.float64))
-    strength = analysis.tables["clusters"]["weight"].to_numpy(np.float64) @ deviations**2
-    return [*np.argsort(-strength, kind="stable").tolist(), *range(numeric, len(analysis.columns))]
+    strength = analysis.groups.shares @ deviations**2
+    return [*np.argsort(-strength.round(12), kind="stable").tolist(), *range(numeric, len(analysis.columns))]
 
 
 def cluster_stub(clusters: int) -> Column:
