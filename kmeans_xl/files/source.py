@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from kmeans_xl.errors import InputError, WorkbookError
 from kmeans_xl.files.book import Book
 from kmeans_xl.files.opening import as_path, open_file, stamp
@@ -17,6 +19,7 @@ from kmeans_xl.report.names import ASSIGNMENT_SHEET, REPORT_SHEET
 from kmeans_xl.table import NoTableError, Table, find_table
 from kmeans_xl.table.address import Box, on_sheet
 from kmeans_xl.table.grid import Grid
+from kmeans_xl.table.records import rows_listed
 from kmeans_xl.table.wording import counted, named, quoted
 
 _REAL_TABLE = 2  # the highest merit
@@ -53,11 +56,13 @@ def read_table(path: str | os.PathLike[str], reading: Reading) -> Source:
         ) from None
     _check_calculated(cells, table)
     notes = [*cells.notes, *_hidden_rows_note(cells, table)]
-    if len(candidates) > 1 and sheet != candidates[0]:
+    if len(candidates) > 1:
         notes.append(f"The table was found on the sheet {quoted(sheet.name)}. For another, give --sheet.")
     if cells.grid.typed and (reading.encoding or reading.separator):
         notes.append(f"{path.name} is a workbook, so the encoding and the separator do not apply.")
     table.notes[:0] = notes
+    if cells.grid.separator and box is None:
+        table.warnings += _overlong_rows_warning(table, cells.grid.separator)
     return Source(path, table, cells.grid, sheet.name, book, before)
 
 
@@ -119,6 +124,20 @@ def _uncalculated(cells: Cells, formulas: Sequence[tuple[int, int]]) -> str | No
         f"The formula in {first}{others} has never been calculated, as happens when a script writes the "
         "workbook. Open it in Excel and save it, then run again."
     )
+
+
+def _overlong_rows_warning(table: Table, separator: str) -> list[str]:
+    """In a text file, a number to the right of the last heading may have been pushed there."""
+    last = max((j for j, column in enumerate(table.columns) if column.headed), default=-1)
+    for column in table.columns[last + 1 : last + 2] if last >= 0 else ():
+        rows = np.flatnonzero(np.isfinite(column.cells.numbers))
+        if len(rows) and column.sheet_column == table.columns[last].sheet_column + 1:
+            mark = "a tab" if separator == "\t" else f'"{separator}"'
+            return [
+                f"There are more cells than headings in {rows_listed(table, rows)}, so values may stand under the "
+                f"wrong heading. Put quotation marks around any value that holds {mark}, or add the missing heading."
+            ]
+    return []
 
 
 def _hidden_rows_note(cells: Cells, table: Table) -> list[str]:

@@ -48,7 +48,11 @@ def _choose(grid: Grid, box: Box | None, whole: bool) -> tuple[Block, list[Block
     cell = box if box is not None and box.is_cell else None
     everything = Block.of(grid, None if cell else box)
     if not everything.height:
-        raise NoTableError(f"{_where(grid, None if cell else box)} is empty. Choose the cells that hold the table.")
+        height, width = grid.shape
+        selected = Box(grid.top, grid.left, grid.top + height - 1, grid.left + width - 1) if whole and width else None
+        raise NoTableError(
+            f"{_where(grid, selected or (None if cell else box))} is empty. Choose the cells that hold the table."
+        )
     blocks = regions.split(everything, sideways=bool(cell) or not (whole or box))
     near = blocks
     if cell:

@@ -18,7 +18,7 @@ _THINGS = (
 # Enough by itself.
 _ID = re.compile(
     rf"(?:.* )?(?:id|uid|uuid|guid|identifier|sku|isbn|ean|upc|ssn|fips|zip|zipcode|postcode|plz)"
-    rf"(?: no| number| #| \d)?|id .*|(?:{_THINGS})id|(?!.* of )(?:.* )?code"
+    rf"(?: no| number| #| \d)?|id .*|(?:{_THINGS})(?:id| ?no| ?nr| ?key| #)|(?!.* of )(?:.* )?code"
 )
 # Or the sales made by phone, if the numbers are short.
 _PHONE = re.compile(r"(?:.* )?(?:phone|telephone|fax)(?: no| number| #| \d)?")
@@ -26,10 +26,11 @@ _PHONE = re.compile(r"(?:.* )?(?:phone|telephone|fax)(?: no| number| #| \d)?")
 _COUNT = re.compile(r".*(?:[^\Wsiu]s\W+(?:no|nr|num|number|#)\W*|\w\s*\((?:no|nr|num|number|#)\.?\))", re.IGNORECASE)
 # In a later column these may as well be amounts: Yes and No, Online and Store, a price Index.
 _ID_OR_AMOUNT = re.compile(rf"no|num|number|#|index|{_THINGS}")
+_THING = re.compile(rf"(?:{_THINGS})(?: ?num| ?number| ?nummer)?")
 # Enough if no value occurs twice.
 _ID_IF_DISTINCT = re.compile(
     rf"(?!.* of )(?:.* )?(?:no|nr|num|number|nummer|numero|número|numéro|n°|nº|#|key|ref|reference)"
-    rf"|(?:{_THINGS})(?:no|nr|num|nummer|number|key)?|index|idx|seq|sequence|sno|s n|unnamed 0|level 0"
+    rf"|(?:{_THINGS})(?:num|nummer|number)?|index|idx|seq|sequence|sno|s n|unnamed 0|level 0"
 )
 _ROW_NAMES = re.compile(rf"(?:(?:{_THINGS}|country|state|city|region|company) ?)?(?:name|id|label)?(?<=.)")
 _MEASURE = re.compile(
@@ -93,8 +94,8 @@ def _could_be_serials(values: NDArray[np.float64]) -> bool:
 
 
 def looks_like_id(column: Column, rows: Rows) -> bool:
-    """A later column such as "Store" that would be an ID if it stood first."""
-    return bool(re.fullmatch(_THINGS, _spaced(column.name))) and is_named_id(column, rows, first=True)
+    """Whole numbers under a heading such as "Store" or "Customer number", which could also be amounts."""
+    return bool(_THING.fullmatch(_spaced(column.name))) and _whole(_present(column, rows))
 
 
 def _has_leading_zeros(column: Column, rows: Rows, first: bool) -> bool:

@@ -17,7 +17,7 @@ _ROUNDING = 0.002  # printed totals are sums of figures that were rounded afterw
 _EXACT = 1e-9
 _CONVINCING = 6  # additions that must come out right before a row with no telling label is left out
 _UNLIKELY = 3  # and chance must do as well less than once in 10 ** 3 times
-_LONGEST_GROUP = 2000
+_USUAL_GROUP = 2000  # rows, at most
 
 
 def figures(measures: Sequence[Cells], rows: Rows) -> Matrix:
@@ -162,13 +162,14 @@ def _surprise(x: Matrix, totals: list[int]) -> float:
 
     Among multiples of 100, a figure of 2,200 hits a given sum about once in 22 times.
     """
-    steps = np.array([_step(column[:_LONGEST_GROUP]) for column in x.T])
+    steps = np.array([_step(column[:_USUAL_GROUP]) for column in x.T])
     surprise, start = 0.0, 0
     for i in sorted(totals):
         sums = np.nansum(x[start:i], axis=0)
         choices = np.abs(x[i]) / steps
         choices = np.where(_close(x[i], sums, _EXACT), choices, np.minimum(choices, 0.5 / _ROUNDING))
-        surprise += np.log10(choices[_close(x[i], sums, _ROUNDING)]).sum()
+        if i - start > 1:  # sorted rows often repeat
+            surprise += np.log10(choices[_close(x[i], sums, _ROUNDING)]).sum()
         start = i + 1
     return surprise - float(np.log10(x.shape[1]))  # each column is another try
 
@@ -194,7 +195,9 @@ def _tiling(x: Matrix) -> list[int]:
 
 def _subtotals(x: Matrix) -> list[int]:
     found, start, evidence = list[int](), 0, 0
-    while len(found) <= evidence + 2 and (i := _first_total(x[start:])):
+    # A long search is worth it only if the last row towers like the total of a long group.
+    longest = len(x) if (np.abs(x[-1]) > np.nansum(np.abs(x[-HEAD:-1]), axis=0)).any() else _USUAL_GROUP
+    while len(found) <= evidence + 2 and (i := _first_total(x[start : start + longest])):
         evidence += _additions(x[start + i], x[start : start + i])
         found.append(start + i)
         start += i + 1
@@ -213,7 +216,8 @@ def _may_end_in_total(x: Matrix) -> bool:
 
 def _first_total(x: Matrix) -> int:
     """The first row that is the sum of the rows above it, or 0. A group of one row is the last resort."""
-    for part in (x[:HEAD], x[:_LONGEST_GROUP]):
+    for size in sorted({min(size, len(x)) for size in (HEAD, _USUAL_GROUP, len(x))}):
+        part = x[:size]
         agree = _close(part[2:], np.nancumsum(part, axis=0)[1:-1], _EXACT).sum(axis=1)
         totals = np.flatnonzero(agree * 2 > np.count_nonzero(np.nan_to_num(part[2:]), axis=1))
         if len(totals):

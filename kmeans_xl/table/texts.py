@@ -49,7 +49,7 @@ _DATE = re.compile(
     rf"(?:\d{{4}}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d|\d{{4}})|\d{{4}}[-/]\d\d|\d\d?/\d{{4}}"
     rf"|(?:\d\d?[-. ]*)?{_MONTH}[-, ]*(?:\d\d?,? )?\d{{1,4}}|\d\d?[-. ]*{_MONTH})(?:[t, ]+{_TIME})?|{_TIME}"
 )
-_PLAIN = re.compile(r" *[-+]?[09]*(?:\.[09]*)?(?:[eE][-+]?[09]+)? *")  # Python's float reads these the same
+_PLAIN = re.compile(r" *[-+]?[09.,]*(?:[eE][-+]?[09]+)? *")  # only their marks keep these from Python's float
 _DIGIT = re.compile(r"\d")
 _DIGITS_TO_NINE = bytes.maketrans(b"12345678", b"99999999")
 _INVISIBLE = "\u200b\u200e\u200f\ufeff"
@@ -78,9 +78,11 @@ def _parse_block(texts: NDArray[np.object_], out: Parsed, decimal: str) -> None:
 
     numeric = out.kinds == Kind.NUMBER
     plain = numeric & np.array([bool(_PLAIN.fullmatch(shape)) for shape in shapes])[codes]
-    if decimal == ",":
-        plain &= out.marks != Mark.DOT_OR_THOUSANDS
-    out.numbers[plain] = texts[plain].astype(np.float64)
+    comma = (out.marks == Mark.COMMA) | ((out.marks >= Mark.DOT_OR_THOUSANDS) & (decimal == ","))
+    for rows, thousands in ((plain & comma, "."), (plain & ~comma, ",")):
+        if rows.any():
+            dotted = "\0".join(texts[rows].tolist()).replace(thousands, "").replace(",", ".")
+            out.numbers[rows] = list(map(float, dotted.split("\0")))
     rest = np.flatnonzero(numeric & ~plain)
     spellings = [how for _, how in meanings]
     out.numbers[rest] = [

@@ -210,7 +210,7 @@ def _is_believable(row: Matrix, hint: Hint, rest: sums.Summary, at_edge: bool, s
     """For figures that do not add up: stale totals, weighted averages, totals of a longer list."""
     match hint.label:
         case Label.TOTAL:
-            is_surely_no_name = hint.text.startswith(("sub", "grand"))
+            is_surely_no_name = hint.text.startswith(("sub", "grand")) or not np.nan_to_num(row).any()
             at_edge = at_edge and (set_apart or rest.could_give(row))
             return is_surely_no_name or hint.bare or at_edge or rest.is_exceeded_by(row)
         case Label.AVERAGE:

@@ -164,3 +164,12 @@ def test_runs_side_by_side_each_get_their_own_file(tmp_path):
         results = list(pool.map(run, [saved(tmp_path, BOOK)] * 4))
     assert len({result.path for result in results}) == 4
     assert len(list(tmp_path.iterdir())) == 5
+
+
+def test_a_read_only_folder_is_refused_before_the_work_if_a_file_is_to_be_written(tmp_path, monkeypatch):
+    path = tmp_path / "data.csv"
+    path.write_text("x\n1\n2\n")
+    monkeypatch.setattr("os.access", lambda *_: False)  # root may write anywhere
+    check_destination(path, None, in_place=False)
+    with pytest.raises(WorkbookError, match="read-only"):
+        check_destination(path, None, in_place=False, writes=True)

@@ -206,3 +206,21 @@ def test_any_bytes_give_a_table_or_a_message(tmp_path, data):
         assert read_table(saved(tmp_path, data, "a.csv"), Reading()).table.names
     except (InputError, WorkbookError) as error:
         assert str(error).endswith((".", "?"))
+
+
+@pytest.mark.parametrize(
+    ("text", "where"),
+    [
+        ("Name,V,W\na,1,200,3\nb,950,4\nc,12,345,5\nd,700,2\ne,650,1\n", "rows 2 and 4"),
+        ("V\tW\na\t1\t2\nb\t3\t4\nc\t9\t9\n", "rows 2, 3 and 4"),  # as R writes row names
+    ],
+)
+def test_rows_longer_than_the_header_get_a_warning(tmp_path, text, where):
+    (tmp_path / "t.csv").write_text(text)
+    (warning,) = read_table(tmp_path / "t.csv", Reading()).table.warnings
+    assert f"more cells than headings in {where}," in warning
+
+
+def test_a_long_column_of_doubtful_numbers_follows_the_semicolons(tmp_path):
+    (tmp_path / "t.csv").write_text("a;b\n" + "20,123;7\n-1,500;8\n" * 3000)
+    assert read_table(tmp_path / "t.csv", Reading()).table.columns[0].cells.numbers.tolist() == [20.123, -1.5] * 3000

@@ -174,3 +174,8 @@ def test_sections_may_be_years_or_have_their_own_column(sheet):
 @pytest.mark.parametrize("above", ["By:|Ann / Rate:|0.2 / ", "Name:|Score:"])
 def test_facts_above_a_narrow_table_are_not_its_rows(above):
     assert read(f"{above} / a|1 / b|7 / c|3 / d|9").values.tolist() == [[1], [7], [3], [9]]
+
+
+def test_an_empty_selection_is_named_by_its_range():
+    with pytest.raises(NoTableError, match="Sheet1!X1:Y2 is empty"):
+        read("| / |", {"whole": True}, {"sheet": "Sheet1", "left": 24})

@@ -38,7 +38,7 @@ def test_a_thing_with_scattered_numbers_gets_a_warning():
     [
         ("No", [2, 1, 3, 4]),
         ("Invoice", [70113, 70250, 71002, 70007]),
-        ("Store No.", [14, 7, 330, 21]),
+        ("Store No.", [14, 7, 14, 7]),
         ("Phone", [5550101, 5550177, 5550123, 5550190]),
         ("Shipped", [20240131, 20240201, 20231224, 20240615]),
     ],
@@ -60,3 +60,7 @@ def test_one_record_in_any_container_is_one_row():
     result = kx.cluster(frame, 2)
     for record in (list(frame.itertuples())[2], frame.to_records()[2], frame.iloc[2], frame.iloc[2].to_dict()):
         assert np.array_equal(result.predict(record), [result.labels[2]])
+
+
+def test_a_list_of_contents_is_no_table_of_numbers():
+    assert read("No.|Sheet|Page / 1|Data|2 / 2|Notes|5 / 3|Charts|9").table.merit < read(SHOPS).table.merit

@@ -105,3 +105,14 @@ def test_sd_is_a_summary_only_if_it_holds_the_deviations():
 def test_formulas_filled_down_past_the_data_are_no_records():
     assert read(f"Co|x|y / {FOUR_ROWS} / |0|0 / |0|#DIV/0!").values.tolist() == FOUR_VALUES
     assert read(f"Co|x|y / {FOUR_ROWS} / e|0|0").reasons == {}
+
+
+def test_a_total_of_zeros_was_never_calculated():
+    assert read(f"Co|x|y / {FOUR_ROWS} / Total|0|0").values.tolist() == FOUR_VALUES
+
+
+def test_unlabelled_subtotals_of_long_groups():
+    group = [f"s{i}|{100 + i % 7}|{50 + i % 5}" for i in range(3500)]
+    total = f"{3500 * 103}|{3500 * 52}"
+    text = " / ".join(["Shop|x|y", *group, f"North|{total}", *group, f"South|{total}"])
+    assert sorted(read(text).reasons) == [3500, 7001]
