@@ -184,19 +184,18 @@ def _step(values: Matrix) -> float:
 def _tiling(x: Matrix) -> list[int]:
     """Totals below their rows: one for the table, or one per group with no row left over."""
     last = len(x) - 1
-    if _is_grand_total(x[last], x[:last]):
-        return [last]
+    # A long search is worth it only if some row towers like the total of a long group.
+    typical = np.median(np.abs(np.nan_to_num(x[:: len(x) // HEAD + 1])), axis=0)
+    longest = len(x) if (np.fmax.reduce(x) > typical * _USUAL_GROUP / 4).mean() >= 0.5 else _USUAL_GROUP
     for first, end, grand in ((0, last + 1, []), (0, last, [last]), (1, last + 1, [0])):
-        found = [first + i for i in _subtotals(x[first:end])]
+        found = [first + i for i in _subtotals(x[first:end], longest)]
         if found and all(_additions(x[i], x[found]) for i in grand):
             return found + grand
-    return []
+    return [last] if _is_grand_total(x[last], x[:last]) else []
 
 
-def _subtotals(x: Matrix) -> list[int]:
+def _subtotals(x: Matrix, longest: int) -> list[int]:
     found, start, evidence = list[int](), 0, 0
-    # A long search is worth it only if the last row towers like the total of a long group.
-    longest = len(x) if (np.abs(x[-1]) > np.nansum(np.abs(x[-HEAD:-1]), axis=0)).any() else _USUAL_GROUP
     while len(found) <= evidence + 2 and (i := _first_total(x[start : start + longest])):
         evidence += _additions(x[start + i], x[start : start + i])
         found.append(start + i)
