@@ -28,7 +28,7 @@ class BoundedAssigner(Assigner, ABC):
     def __init__(self, x: Floats, weights: Floats | None, k: int) -> None:
         super().__init__(np.ascontiguousarray(x), weights, k)
         n, d = x.shape
-        parts = 2 * min(32, -(-n // (2 * self.part_rows)))
+        parts = 2 * min(16, -(-n // (2 * self.part_rows)))
         self.parts = [slice(n * part // parts, n * (part + 1) // parts) for part in range(parts)]
         self.large = x.size > 500_000
         self.origin = typical_row(x)

@@ -8,17 +8,18 @@ from kmeans_xl.core.distances import squared_lengths
 from kmeans_xl.core.threads import each
 from kmeans_xl.core.types import Floats
 
-_STEPS_WORTH_THREADS = 400_000
+_STEPS_WORTH_THREADS = 600_000
 
 
 class NumbaAssigner(BoundedAssigner):
-    part_rows = 1 << 15
+    part_rows = 1 << 14
 
     def __init__(self, x: Floats, weights: Floats | None, k: int) -> None:
         super().__init__(x, weights, k)
         self.table = (self.x, np.empty(0) if weights is None else np.ascontiguousarray(weights))
         # The kernel takes columns four at a time; the spare ones stay zero.
         self.single_centres = np.zeros((k, -(-x.shape[1] // 4) * 4), np.float32)
+        self.scratch = [kernels.scratch(part.stop - part.start, self.single_centres.shape[1]) for part in self.parts]
         self.shrink = np.float32(1 - (x.shape[1] + 8) * SINGLE_EPSILON)
 
     def sweep(self, centres: Floats, scaled_centres: Floats) -> None:
@@ -31,7 +32,15 @@ class NumbaAssigner(BoundedAssigner):
         def sweep_part(number: int) -> None:
             part = self.parts[number]
             self.moved[number], self.measured[number] = kernels.sweep(
-                *given, reached, credit, self.labels, self.due, self.changes[number], part.start, part.stop
+                *given,
+                reached,
+                credit,
+                self.labels,
+                self.due,
+                self.changes[number],
+                part.start,
+                part.stop,
+                *self.scratch[number],
             )
 
         steps = len(self.x) + sum(self.measured) * (12 + self.single_centres.size // 8)

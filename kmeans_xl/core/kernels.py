@@ -23,8 +23,15 @@ Function = TypeVar("Function")
 
 
 def _kernel(*signature: str, **options: Any) -> Callable[[Function], Function]:
-    defaults = {"nogil": True, "cache": True, "error_model": "numpy", "fastmath": {"contract"}}
+    # Without its runtime, numba counts no references to arrays, which threads would contend for.
+    defaults = {"_nrt": False, "nogil": True, "cache": True, "error_model": "numpy", "fastmath": {"contract"}}
     return cast("Callable[[Function], Function]", numba.njit(*signature, **defaults | options))
+
+
+def scratch(rows: int, columns: int) -> tuple[Singles, NDArray[np.uint32], NDArray[np.uint32]]:
+    """The last three arguments of `sweep`. The lanes start on a cache line, which can double their speed."""
+    work = np.zeros(_POINTS + columns * _LANE + 16, np.float32)
+    return work[-work.ctypes.data % 64 // 4 :], np.empty(rows + 1, np.uint32), np.empty(_LANE + 1, np.uint32)
 
 
 @_kernel()
@@ -38,10 +45,14 @@ def _find_due(due: Singles, labels: Ints, reached: Singles, start: int, stop: in
 
 @_kernel()
 def _load(x: Floats, rows: NDArray[np.uint32], origin: Floats, scale: float, work: Singles) -> None:
-    for f in range(uintp(x.shape[1])):
-        middle, lane = origin[f], uintp(_POINTS) + f * uintp(_LANE)
-        for q in range(uintp(len(rows))):
-            work[lane + q] = (x[rows[q], f] - middle) * scale
+    """Copy the rows into the lanes, four at a time, so that memory is read in order."""
+    last, one, two, three = uintp(len(rows) - 1), uintp(1), uintp(2), uintp(3)
+    for q in range(uintp(0), uintp(len(rows)), uintp(4)):
+        r0, r1, r2, r3 = rows[q], rows[min(q + one, last)], rows[min(q + two, last)], rows[min(q + three, last)]
+        for f in range(uintp(x.shape[1])):
+            middle, place = origin[f], uintp(_POINTS) + f * uintp(_LANE) + q
+            work[place], work[place + one] = (x[r0, f] - middle) * scale, (x[r1, f] - middle) * scale
+            work[place + two], work[place + three] = (x[r2, f] - middle) * scale, (x[r3, f] - middle) * scale
 
 
 @_kernel()
@@ -91,7 +102,7 @@ def _add_row(change: Floats, cluster: int, x: Floats, row: int, weight: float, c
 
 @_kernel(
     f"Tuple((f8, intp))({_TABLE}, f8[:, ::1], f4[:, ::1], f8[::1], f8, f4, f4[::1], f4[::1], "
-    "intp[::1], f4[::1], f8[:, ::1], intp, intp)"
+    "intp[::1], f4[::1], f8[:, ::1], intp, intp, f4[::1], u4[::1], u4[::1])"
 )
 def sweep(
     x: Floats,
@@ -108,10 +119,11 @@ def sweep(
     change: Floats,
     start: int,
     stop: int,
+    work: Singles,
+    rows: NDArray[np.uint32],
+    movers: NDArray[np.uint32],
 ) -> tuple[float, int]:
     """Measure the rows from start to stop that are due. Gives the weight that moved and the rows measured."""
-    work = np.zeros(_POINTS + single_centres.shape[1] * _LANE, np.float32)
-    rows, movers = np.empty(stop - start + 1, np.uint32), np.empty(_LANE + 1, np.uint32)
     found, moved = _find_due(due, labels, reached, start, stop, rows), 0.0
     for first in range(0, found, _LANE):
         batch = rows[first : min(first + _LANE, found)]

@@ -1,9 +1,12 @@
 """Work on several cores. Jobs are cut the same way whatever their number, so results do not depend on it."""
 
 import functools
+import itertools
 import os
+import sys
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any, ParamSpec, TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -15,16 +18,13 @@ Arguments = ParamSpec("Arguments")
 
 def thread_count() -> int:
     """The cores that this process may use, or fewer if OMP_NUM_THREADS says so."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     wanted = os.environ.get("OMP_NUM_THREADS", "")
-    return min(cores, int(wanted)) if wanted.isdecimal() and int(wanted) > 0 else cores
+    return min(len(_cores()), int(wanted)) if wanted.isdecimal() and int(wanted) > 0 else len(_cores())
 
 
 def each(work: Callable[[Job], Outcome], jobs: Sequence[Job], parallel: bool = True) -> list[Outcome]:
     """The outcome of each job, in order. Where threads cannot start, the caller does all the work."""
-    helpers = min(thread_count(), len(jobs)) - 1 if parallel else 0
-    if helpers < 1:
-        return [work(job) for job in jobs]
+    threads = thread_count() if parallel and len(jobs) > 1 else 1
     waiting = list(enumerate(jobs))[::-1]
     outcomes: dict[int, Outcome] = {}
 
@@ -36,18 +36,12 @@ def each(work: Callable[[Job], Outcome], jobs: Sequence[Job], parallel: bool = T
                 return
             outcomes[number] = work(job)
 
-    futures = []
     try:
-        try:
-            futures = [_pool(os.getpid()).submit(drain) for _ in range(helpers)]
-        except RuntimeError:
-            _pool.cache_clear()
+        for future in _started(drain, threads, len(jobs)):
+            future.result()
         drain()
     finally:
-        waiting.clear()  # after Ctrl+C the helpers stop at the end of their current job
-        for future in futures:
-            if not future.cancel():
-                future.result()
+        waiting.clear()  # after Ctrl+C the threads stop at the end of their current job
     return [outcomes[number] for number in range(len(jobs))]
 
 
@@ -62,10 +56,32 @@ def one_blas_thread(function: Callable[Arguments, Outcome]) -> Callable[Argument
     return limited
 
 
+def _cores() -> list[int]:
+    return sorted(os.sched_getaffinity(0)) if sys.platform == "linux" else list(range(os.cpu_count() or 1))
+
+
+def _started(task: Callable[[], None], threads: int, most: int) -> list[Future[None]]:
+    futures = []
+    try:
+        for _ in range(min(threads, most) if threads > 1 else 0):
+            futures.append(_pool(os.getpid(), threads).submit(task))
+    except RuntimeError:  # no more threads can be started
+        _pool.cache_clear()
+    return futures
+
+
 @functools.cache
-def _pool(process: int) -> ThreadPoolExecutor:
+def _pool(process: int, threads: int) -> ThreadPoolExecutor:
     """One per process, because a forked child inherits a pool without its threads."""
-    return ThreadPoolExecutor(os.cpu_count(), thread_name_prefix="kmeans_xl")
+    cores, numbers = _cores(), itertools.count()
+
+    def keep_apart() -> None:
+        # Linux tends to wake a thread on the core that woke it, where short jobs then run in turn.
+        if sys.platform == "linux":
+            with suppress(OSError):
+                os.sched_setaffinity(0, cores[next(numbers) % len(cores) :: threads])
+
+    return ThreadPoolExecutor(threads, "kmeans_xl", keep_apart)
 
 
 @functools.cache
