@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numpy import uintp
 from numpy.typing import NDArray
 
@@ -17,6 +18,7 @@ from kmeans_xl.core.types import Floats, Ints, Singles
 # Rows are measured 128 at a time, in one scratch array: four lanes of results, then a lane per column.
 _LANE = 128
 _FIRST, _SECOND, _WINNER, _SQUARES, _POINTS = range(0, 5 * _LANE, _LANE)
+_AHEAD = 32  # rows
 _TABLE = "Array(f8, 2, 'C', readonly=True), Array(f8, 1, 'C', readonly=True)"
 
 Function = TypeVar("Function")
@@ -34,6 +36,20 @@ def scratch(rows: int, columns: int) -> tuple[Singles, NDArray[np.uint32], NDArr
     return work[-work.ctypes.data % 64 // 4 :], np.empty(rows + 1, np.uint32), np.empty(_LANE + 1, np.uint32)
 
 
+def _declare_prefetch(typing_context: Any, address: Any) -> tuple[Any, Any]:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointer, whole = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, whole, whole, whole])
+        to_read, keep, is_data = whole(0), whole(3), whole(1)
+        function = builder.module.declare_intrinsic("llvm.prefetch", fnty=kind)
+        builder.call(function, [builder.inttoptr(arguments[0], pointer), to_read, keep, is_data])
+
+    return numba.void(numba.uintp), generate
+
+
+_prefetch = numba.extending.intrinsic(_declare_prefetch)  # asks for the memory at an address, without waiting
+
+
 @_kernel()
 def _find_due(due: Singles, labels: Ints, reached: Singles, start: int, stop: int, rows: NDArray[np.uint32]) -> int:
     found = uintp(0)
@@ -45,9 +61,13 @@ def _find_due(due: Singles, labels: Ints, reached: Singles, start: int, stop: in
 
 @_kernel()
 def _load(x: Floats, rows: NDArray[np.uint32], origin: Floats, scale: float, work: Singles) -> None:
-    """Copy the rows into the lanes, four at a time, so that memory is read in order."""
+    """Copy the first rows into the lanes, four at a time, and have later ones fetched meanwhile."""
+    row_bytes = uintp(8 * x.shape[1])
     last, one, two, three = uintp(len(rows) - 1), uintp(1), uintp(2), uintp(3)
-    for q in range(uintp(0), uintp(len(rows)), uintp(4)):
+    for q in range(uintp(0), uintp(min(len(rows), _LANE)), uintp(4)):
+        for later in range(q + uintp(_AHEAD), min(q + uintp(_AHEAD + 4), last)):
+            for offset in range(uintp(0), row_bytes + uintp(56), uintp(64)):
+                _prefetch(x.ctypes.data + rows[later] * row_bytes + offset)
         r0, r1, r2, r3 = rows[q], rows[min(q + one, last)], rows[min(q + two, last)], rows[min(q + three, last)]
         for f in range(uintp(x.shape[1])):
             middle, place = origin[f], uintp(_POINTS) + f * uintp(_LANE) + q
@@ -127,7 +147,7 @@ def sweep(
     found, moved = _find_due(due, labels, reached, start, stop, rows), 0.0
     for first in range(0, found, _LANE):
         batch = rows[first : min(first + _LANE, found)]
-        _load(x, batch, origin, scale, work)
+        _load(x, rows[first:found], origin, scale, work)
         _measure(single_centres, shrink, work)
         count = uintp(0)
         for q in range(uintp(len(batch))):

@@ -31,9 +31,9 @@ def peers(x, centres, passes):
     if IntelKMeans:
         models["intelex"] = IntelKMeans(k, **settings)
     for name, model in models.items():
-        yield name, timed(model.fit, x, repeats=3)[0], model.inertia_
+        yield name, timed(model.fit, x, repeats=5)[0], model.inertia_
     model = faiss.Kmeans(x.shape[1], k, niter=passes, max_points_per_centroid=len(x))
-    yield "faiss", *timed(model.train, x.astype(np.float32), init_centroids=centres.astype(np.float32), repeats=3)
+    yield "faiss", *timed(model.train, x.astype(np.float32), init_centroids=centres.astype(np.float32), repeats=5)
 
 
 def main():
