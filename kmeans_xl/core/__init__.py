@@ -13,14 +13,12 @@ cluster_means(x, labels, k, weights=None) -> ((k, d) means, (k,) total weights)
 silhouettes(x, labels, k, weights=None, seed=0) -> ((n,) values, whether they are exact)
 distinct_rows(x, weights=None) -> Distinct(x, weights, inverse)
     Equal rows merged, in an order that depends on their values alone.
-draw_sample(distinct, size, rng) -> (x, weights)
-    A weighted sample that keeps far rows, and whose weights add up to about the table's.
 """
 
 from kmeans_xl.core.distances import cluster_means, nearest, squared_distances
 from kmeans_xl.core.fitting import fit
 from kmeans_xl.core.lloyd import refine
-from kmeans_xl.core.rows import Distinct, distinct_rows, draw_sample
+from kmeans_xl.core.rows import Distinct, distinct_rows
 from kmeans_xl.core.series import sweep
 from kmeans_xl.core.silhouette import silhouettes
 from kmeans_xl.core.types import Fit, Plan, Run, SingularError, Solution, Step, TooFewRowsError
@@ -36,7 +34,6 @@ __all__ = [
     "TooFewRowsError",
     "cluster_means",
     "distinct_rows",
-    "draw_sample",
     "fit",
     "nearest",
     "refine",

@@ -59,11 +59,6 @@ def distinct_rows(x: Floats, weights: Floats | None = None) -> Distinct:
     return Distinct(ordered if is_new.all() else ordered[is_new], totals.astype(np.float64), inverse)
 
 
-def draw_sample(distinct: Distinct, size: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """About `size` distinct rows, and weights that make them stand for the whole table."""
-    return Sampler(distinct.x, distinct.weights).draw(size, rng)
-
-
 class Sampler:
     """Draws half by weight and half by share of the variance, so a few far rows are not missed."""
 
@@ -75,6 +70,7 @@ class Sampler:
         self.shares = (weights / weights.sum() + spread / (spread.sum() or 1.0)) / 2
 
     def draw(self, size: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """About `size` rows, and weights that make them stand for the whole table."""
         if size >= len(self.x):
             return self.x, self.weights
         chances = np.minimum(self.shares * size, 1.0)
