@@ -134,9 +134,9 @@ def self_test(data: Numbers, add_in_folder: Numbers) -> None:
 
 
 def _add_lesson(book: Any, table: Table | None, options: Options) -> Delivery:
-    from kmeans_xl.report.teaching import TEACHING_SHEET, render_teaching
+    from kmeans_xl.report.teaching import TEACHING_SHEET, plan_lesson, render_lesson
 
-    return add_sheet(book, lambda name: render_teaching(table, options.k, name, options), TEACHING_SHEET)
+    return add_sheet(book, partial(render_lesson, plan_lesson(table, options.k, options)), TEACHING_SHEET)
 
 
 def _model_on(sheet: Any) -> Any:

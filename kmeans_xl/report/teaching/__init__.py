@@ -4,26 +4,20 @@ Every step is worked out in a block of its own, below the first screen, from the
 formula is circular. The first screen and the chart only look up the block that the Step cell picks.
 """
 
-from kmeans_xl.options import Options
 from kmeans_xl.report.teaching.board import Board
 from kmeans_xl.report.teaching.chart import draw_chart
 from kmeans_xl.report.teaching.front import write_front
 from kmeans_xl.report.teaching.lesson import Lesson, plan_lesson
 from kmeans_xl.report.teaching.replay import replay
 from kmeans_xl.report.teaching.workings import write_workings
-from kmeans_xl.table import Table
 
-__all__ = ["TEACHING_SHEET", "Lesson", "plan_lesson", "render_lesson", "render_teaching"]
+__all__ = ["TEACHING_SHEET", "Lesson", "plan_lesson", "render_lesson"]
 
 TEACHING_SHEET = "Step Through"
 
 
-def render_teaching(table: Table | None, k: int | range | str, sheet_name: str, options: Options) -> bytes:
-    """A workbook of that one sheet, on two columns of the table or, given None, on the built-in example."""
-    return render_lesson(plan_lesson(table, k, options), sheet_name)
-
-
 def render_lesson(lesson: Lesson, sheet_name: str) -> bytes:
+    """A workbook of that one sheet."""
     steps = replay(lesson.points, lesson.k, lesson.seed)
     board = Board(lesson, len(steps) - 1, sheet_name)
     write_workings(board, steps)

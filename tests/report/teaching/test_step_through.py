@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import kmeans_xl as kx
 from kmeans_xl import core
 from kmeans_xl.options import Options
-from kmeans_xl.report.teaching import render_teaching
+from kmeans_xl.report.teaching import plan_lesson, render_lesson
 from kmeans_xl.report.teaching.replay import replay
 from kmeans_xl.table import as_table
 
@@ -71,7 +71,7 @@ class Read:
 
 def lesson(data=None, k=3, **options):
     table = None if data is None else as_table(data)
-    return render_teaching(table, k, "Step Through", Options.of(**options))
+    return render_lesson(plan_lesson(table, k, Options.of(**options)), "Step Through")
 
 
 def blobs(rows, seed=0):
