@@ -22,7 +22,7 @@ from kmeans_xl.preprocess.transform import Transformer
 from kmeans_xl.preprocess.values import BLANK_CATEGORY
 from kmeans_xl.table import Table
 from kmeans_xl.table.recipe import Recipe
-from kmeans_xl.table.reshape import reshape_again
+from kmeans_xl.table.reshaping.reshape import reshape_again
 
 # A new row is out of a cluster's reach beyond this multiple of it. Unlike the rule for outliers, this
 # judges each row alone, against the model, whatever other rows come with it.

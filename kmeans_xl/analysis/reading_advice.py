@@ -10,7 +10,7 @@ import numpy as np
 from kmeans_xl.messages import Note, info, listed, named, quoted, remedy, warning
 from kmeans_xl.preprocess import auto_values, missing_codes, units
 from kmeans_xl.preprocess.recode import RecodedColumn, recoding_of
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 
 if TYPE_CHECKING:
     from kmeans_xl.analysis.analysis import Analysis

@@ -15,7 +15,7 @@ from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, amount, info, listed, quoted, remedy, warning
 from kmeans_xl.options import Options
 from kmeans_xl.preprocess import Dataset, values
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 
 if TYPE_CHECKING:
     from kmeans_xl.analysis.analysis import Analysis

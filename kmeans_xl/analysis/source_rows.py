@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from kmeans_xl.preprocess.recode import as_given
 from kmeans_xl.table import Table
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
+from kmeans_xl.table.cells.typed_numbers import loses_digits
 from kmeans_xl.table.table import Column, distinct_names
-from kmeans_xl.table.typed_numbers import loses_digits
 
 if TYPE_CHECKING:
     from kmeans_xl.analysis.analysis import Analysis

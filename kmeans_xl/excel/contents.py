@@ -10,7 +10,7 @@ from kmeans_xl.excel.ranges import box_of
 from kmeans_xl.files.ranges import locate
 from kmeans_xl.files.sheets import Name, SheetEntry
 from kmeans_xl.options import ReadOptions
-from kmeans_xl.table.address import CellRange, on_sheet
+from kmeans_xl.table.cells.address import CellRange, on_sheet
 
 
 class Contents:

@@ -20,7 +20,7 @@ from kmeans_xl.limits import MAX_K
 from kmeans_xl.messages import sentences
 from kmeans_xl.options import Options, ReadOptions, settings_of
 from kmeans_xl.table import Table, find_table
-from kmeans_xl.table.grid import Grid
+from kmeans_xl.table.cells.grid import Grid
 from kmeans_xl.table.names import find_name
 
 _LONGEST_TEXT = 255  # with a longer text in it, Excel refuses the whole array

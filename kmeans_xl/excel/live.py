@@ -17,8 +17,8 @@ from kmeans_xl.limits import MAX_SEARCHED_LIVE_CELLS, SHEET_COLUMNS, SHEET_ROWS
 from kmeans_xl.messages import info, quoted
 from kmeans_xl.options import ReadOptions, SourcePlace
 from kmeans_xl.table import NoTableError, Table, find_table
-from kmeans_xl.table.address import CellRange, cell_address, column_letters, on_sheet, parse_range
-from kmeans_xl.table.grid import Grid
+from kmeans_xl.table.cells.address import CellRange, cell_address, column_letters, on_sheet, parse_range
+from kmeans_xl.table.cells.grid import Grid
 from kmeans_xl.table.sheet_choice import choose_sheet
 
 

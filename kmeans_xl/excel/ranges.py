@@ -9,8 +9,8 @@ from kmeans_xl.excel.calls import attempt
 from kmeans_xl.excel.folders import on_mac
 from kmeans_xl.limits import SHEET_COLUMNS, SHEET_ROWS
 from kmeans_xl.messages import Note, info
-from kmeans_xl.table.address import CellRange, parse_range
-from kmeans_xl.table.grid import CellError, check_size
+from kmeans_xl.table.cells.address import CellRange, parse_range
+from kmeans_xl.table.cells.grid import CellError, check_size
 
 CellRows = list[list[Any]]
 

@@ -12,7 +12,7 @@ from kmeans_xl.excel import live, ranges
 from kmeans_xl.excel.contents import locate_in
 from kmeans_xl.options import ReadOptions, SourcePlace
 from kmeans_xl.table import Table
-from kmeans_xl.table.address import CellRange, parse_range
+from kmeans_xl.table.cells.address import CellRange, parse_range
 
 _ROWS_AT_ONCE = 1_000
 _MOST_COLUMNS = 200  # a report has about forty

@@ -12,7 +12,7 @@ from kmeans_xl.errors import WorkbookError
 from kmeans_xl.excel.wording import as_controls, as_controls_or_cells, as_first_controls
 from kmeans_xl.messages import Wording
 from kmeans_xl.options import CHOICES, SEGMENT_DEFAULTS
-from kmeans_xl.table.address import CellRange
+from kmeans_xl.table.cells.address import CellRange
 
 Numbers = Sequence[Any]
 

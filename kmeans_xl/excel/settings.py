@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from kmeans_xl.errors import InputError
-from kmeans_xl.table.grid import CellError
+from kmeans_xl.table.cells.grid import CellError
 
 _HEADINGS = ("option", "options", "setting", "settings", "name")
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from kmeans_xl.errors import KMeansError, WorkbookError
 from kmeans_xl.files.package import Element, Link, Package
 from kmeans_xl.files.sheets import DamagedError, Name, SheetEntry
-from kmeans_xl.table.address import CellRange, parse_range
+from kmeans_xl.table.cells.address import CellRange, parse_range
 
 _TRUE = ("1", "true")
 # Excel refuses to open a workbook whose extension does not match its content type.

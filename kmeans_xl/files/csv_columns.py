@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kmeans_xl.progress import pulse
-from kmeans_xl.table.decimal_mark import proven_mark
-from kmeans_xl.table.grid import CodedColumn, NumberColumn, StoredColumn
-from kmeans_xl.table.typed_numbers import MAY_BE_DOUBTFUL, PLAIN_NUMBER, PROVES_MARK
+from kmeans_xl.table.cells.grid import CodedColumn, NumberColumn, StoredColumn
+from kmeans_xl.table.cells.typed_numbers import MAY_BE_DOUBTFUL, PLAIN_NUMBER, PROVES_MARK
+from kmeans_xl.table.layout.decimal_mark import proven_mark
 
 LONG = 5_000  # rows; below this the table's own parser, which knows every spelling, is fast enough
 _BETWEEN = "\0"

@@ -16,8 +16,8 @@ from kmeans_xl.files.sheets import SheetCells, SheetEntry
 from kmeans_xl.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 from kmeans_xl.options import ReadOptions
 from kmeans_xl.progress import pulse
-from kmeans_xl.table.address import CellRange
-from kmeans_xl.table.grid import Grid, check_size
+from kmeans_xl.table.cells.address import CellRange
+from kmeans_xl.table.cells.grid import Grid, check_size
 
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t| ]*(?:\r\n?|\n)', re.IGNORECASE)
 # Exports from fixed-width fields leave zeros at the end of a cell. A zeroed disk block is longer.

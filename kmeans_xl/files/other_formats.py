@@ -9,8 +9,8 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from kmeans_xl.errors import InputError
 from kmeans_xl.files.package import Package
 from kmeans_xl.files.sheets import EncryptedError, SheetCells, SheetEntry, calamine_faults, cells_of, check_room
-from kmeans_xl.table.address import CellRange, cell_address
-from kmeans_xl.table.grid import Grid, check_size
+from kmeans_xl.table.cells.address import CellRange, cell_address
+from kmeans_xl.table.cells.grid import Grid, check_size
 
 _HARMLESS_SPAN = 5_000_000  # cells
 # The record that starts a workbook, and then, perhaps after WRITEPROT, the record FILEPASS.

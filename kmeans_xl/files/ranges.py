@@ -6,7 +6,7 @@ from kmeans_xl.errors import InputError
 from kmeans_xl.files.sheets import Name, Reader, SheetEntry
 from kmeans_xl.messages import counted, quoted
 from kmeans_xl.options import ReadOptions
-from kmeans_xl.table.address import CellRange, parse_range
+from kmeans_xl.table.cells.address import CellRange, parse_range
 from kmeans_xl.table.names import find_name, folded
 
 _REFERENCE = re.compile(r"=?\s*(?:(?:'((?:[^']|'')+)'|([^'!]+))!)?(.*?)(?:\[(?:#All|#Data)?\])?", re.I | re.S)

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, info, remedy
-from kmeans_xl.table.typed_numbers import Mark, is_figures, spelling
+from kmeans_xl.table.cells.typed_numbers import Mark, is_figures, spelling
 
 NONE = "\0"  # for a file of one column: text never holds this character
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from kmeans_xl.files.package import Package
 from kmeans_xl.files.sheets import DamagedError
-from kmeans_xl.table.address import CellRange, cell_address, column_number, parse_range
+from kmeans_xl.table.cells.address import CellRange, cell_address, column_number, parse_range
 
 Cell = tuple[int, int]  # row and column, from 1
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from kmeans_xl.errors import WorkbookError
 from kmeans_xl.messages import Note
-from kmeans_xl.table.address import CellRange
-from kmeans_xl.table.grid import Grid
+from kmeans_xl.table.cells.address import CellRange
+from kmeans_xl.table.cells.grid import Grid
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet

@@ -17,10 +17,10 @@ from kmeans_xl.files.sheets import Reader, SheetCells, SheetEntry
 from kmeans_xl.messages import Note, counted, info, warning
 from kmeans_xl.options import ReadOptions
 from kmeans_xl.table import NoTableError, Table, find_table
-from kmeans_xl.table.address import CellRange, on_sheet
-from kmeans_xl.table.grid import Grid
-from kmeans_xl.table.records import rows_listed
+from kmeans_xl.table.cells.address import CellRange, on_sheet
+from kmeans_xl.table.cells.grid import Grid
 from kmeans_xl.table.sheet_choice import choose_sheet
+from kmeans_xl.table.totals.records import rows_listed
 
 
 @dataclass(frozen=True)

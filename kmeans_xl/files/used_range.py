@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kmeans_xl.arrays import Mask
-from kmeans_xl.table.address import CellRange, cell_address, column_number
-from kmeans_xl.table.grid import check_size
+from kmeans_xl.table.cells.address import CellRange, cell_address, column_number
+from kmeans_xl.table.cells.grid import check_size
 
 _HARMLESS_SPAN = 500_000  # cells
 _BYTES_PER_CELL = 8  # a filled cell takes some 30 bytes of XML, so this allows for many blanks

@@ -22,8 +22,8 @@ from kmeans_xl.files.sheet_xml import CellFlags, SheetXml
 from kmeans_xl.files.sheets import Name, SheetCells, SheetEntry, calamine_faults, cells_of, check_room
 from kmeans_xl.files.used_range import Reach, check_declared_size, choose_window, crop
 from kmeans_xl.messages import info
-from kmeans_xl.table.address import CellRange
-from kmeans_xl.table.grid import CellError, Grid, check_size
+from kmeans_xl.table.cells.address import CellRange
+from kmeans_xl.table.cells.grid import CellError, Grid, check_size
 
 _BATCH_BYTES = 2 << 20
 _AHEAD = 2  # batches

@@ -12,7 +12,7 @@ from kmeans_xl.preprocess import missing_codes, ordinal, units
 from kmeans_xl.preprocess.recode import as_given, names_rows, recoding_of
 from kmeans_xl.preprocess.recode_notes import mixed_units
 from kmeans_xl.table import Table, identifiers
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.derived import suspects
 from kmeans_xl.table.table import Column
 

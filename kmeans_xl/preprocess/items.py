@@ -9,9 +9,9 @@ from kmeans_xl.preprocess.recode import recoded_lines
 from kmeans_xl.preprocess.recode_notes import recoding_notes
 from kmeans_xl.preprocess.roles import label_position
 from kmeans_xl.table import Table
-from kmeans_xl.table.reshape import reshape
+from kmeans_xl.table.reshaping.reshape import reshape
+from kmeans_xl.table.reshaping.transpose import sideways_notes
 from kmeans_xl.table.row_names import shared_name_notes, without_rows
-from kmeans_xl.table.transpose import sideways_notes
 
 
 @np.errstate(all="ignore")  # the values may be as large as floats get

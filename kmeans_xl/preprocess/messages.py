@@ -5,7 +5,7 @@ from kmeans_xl.messages import Note, info, listed, named, quoted, remedy, warnin
 from kmeans_xl.preprocess.recode import is_scored
 from kmeans_xl.preprocess.roles import Roles
 from kmeans_xl.table import identifiers
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.derived import Suspect
 from kmeans_xl.table.table import Table
 

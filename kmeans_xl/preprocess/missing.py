@@ -11,7 +11,7 @@ from kmeans_xl.arrays import Ints, Mask
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, counted, info, listed, named, quoted, remedy, warning
 from kmeans_xl.options import Options
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.table import Table
 
 COSTLY = 0.1  # of the rows

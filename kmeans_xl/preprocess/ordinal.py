@@ -11,7 +11,7 @@ from typing import NamedTuple
 from kmeans_xl.arrays import Ints
 from kmeans_xl.preprocess import answers as usual
 from kmeans_xl.table import identifiers
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.names import folded
 from kmeans_xl.table.table import Column
 

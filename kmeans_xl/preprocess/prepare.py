@@ -15,7 +15,7 @@ from kmeans_xl.preprocess.outliers import far_rows
 from kmeans_xl.preprocess.scaling import Distribution
 from kmeans_xl.preprocess.transform import Transformer, fit_transformer, globe
 from kmeans_xl.table import Table
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 
 MATRIX_CRITERIA = ("determinant", "wilks")
 

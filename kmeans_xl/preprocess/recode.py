@@ -14,11 +14,11 @@ from kmeans_xl.messages import named, quoted
 from kmeans_xl.options import Options
 from kmeans_xl.preprocess import ordinal, units, values
 from kmeans_xl.table import identifiers
-from kmeans_xl.table.cell_types import Kind
-from kmeans_xl.table.column import Cells
+from kmeans_xl.table.cells.cell_types import Kind
+from kmeans_xl.table.cells.column import Cells
+from kmeans_xl.table.cells.typed_numbers import spelling
 from kmeans_xl.table.names import folded
 from kmeans_xl.table.table import Column, Table
-from kmeans_xl.table.typed_numbers import spelling
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from kmeans_xl.arrays import Ints, Mask
 from kmeans_xl.messages import Note, counted, info, listed, named, quoted, shortened, warning
 from kmeans_xl.preprocess import ordinal, units
 from kmeans_xl.preprocess.recode import RecodedColumn
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.table import Table
 
 _MOST_SCALES_SHOWN = 4

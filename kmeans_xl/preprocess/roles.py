@@ -14,10 +14,10 @@ from kmeans_xl.preprocess.dataset import Dataset
 from kmeans_xl.preprocess.recode import is_scored
 from kmeans_xl.preprocess.values import is_constant, is_yes_or_no, present
 from kmeans_xl.table import identifiers
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.derived import Suspect, suspects
-from kmeans_xl.table.keys import distinct_cells
 from kmeans_xl.table.labels import later_names
+from kmeans_xl.table.reshaping.keys import distinct_cells
 from kmeans_xl.table.table import Column, Table
 
 _MOST_CATEGORIES = 100

@@ -18,10 +18,10 @@ from kmeans_xl.preprocess.recode_notes import recoding_notes
 from kmeans_xl.preprocess.roles import Roles, assign_roles, drop_sparse
 from kmeans_xl.preprocess.scaling import Distribution
 from kmeans_xl.table import identifiers
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.frames import as_one_row
-from kmeans_xl.table.records import skip
 from kmeans_xl.table.table import NoTableError, Table
+from kmeans_xl.table.totals.records import skip
 
 _MADE_UP = re.compile(r"Column (?:\d+|[A-Z]{1,3})|\d{1,3}")
 

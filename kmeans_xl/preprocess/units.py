@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from kmeans_xl.arrays import Floats, Ints
-from kmeans_xl.table.cell_types import NON_ANSWERS, Kind
-from kmeans_xl.table.column import Cells
+from kmeans_xl.table.cells.cell_types import NON_ANSWERS, Kind
+from kmeans_xl.table.cells.column import Cells
+from kmeans_xl.table.cells.typed_numbers import Mark, spelling
 from kmeans_xl.table.identifiers import spaced
 from kmeans_xl.table.table import HEAD, Column
-from kmeans_xl.table.typed_numbers import Mark, spelling
 
 # For each quantity, the size of each unit and its spellings. The first spelling is the one that is shown.
 _QUANTITIES: dict[str, dict[float, str]] = {

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from kmeans_xl.arrays import Floats, Ints, Mask
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.names import folded
 from kmeans_xl.table.table import HEAD, Column
 

@@ -12,7 +12,7 @@ from kmeans_xl.sheet import styles
 from kmeans_xl.sheet.number_formats import NumberFormat
 from kmeans_xl.sheet.page import Page
 from kmeans_xl.table import CellError
-from kmeans_xl.table.address import cell_address
+from kmeans_xl.table.cells.address import cell_address
 
 Rows = Iterable[Sequence[object]]
 """The values of a sheet's cells, from A1."""

@@ -17,9 +17,9 @@ from kmeans_xl.sheet.cell_xml import LongColumn, number_pieces, text_pieces
 from kmeans_xl.sheet.number_formats import GENERAL
 from kmeans_xl.sheet.worksheet import Worksheet
 from kmeans_xl.table import Table
-from kmeans_xl.table.address import column_letters
-from kmeans_xl.table.cell_types import Kind
-from kmeans_xl.table.column import shown
+from kmeans_xl.table.cells.address import column_letters
+from kmeans_xl.table.cells.cell_types import Kind
+from kmeans_xl.table.cells.column import shown
 from kmeans_xl.table.row_names import EXCLUDED
 from kmeans_xl.table.table import Column
 

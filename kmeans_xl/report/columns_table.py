@@ -20,7 +20,7 @@ from kmeans_xl.sheet.number_formats import WHOLE
 from kmeans_xl.sheet.page import Page
 from kmeans_xl.sheet.text_metrics import one_line
 from kmeans_xl.table import Table
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.table import HEAD, Column
 
 ROLES = ("Cluster", "Category", "Describe", "Row names", "Weight", "Group by", "Pivot", "Leave out")

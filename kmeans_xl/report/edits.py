@@ -11,9 +11,9 @@ from kmeans_xl.preprocess.ordinal import find_scale
 from kmeans_xl.report.columns_table import ColumnEdit
 from kmeans_xl.report.settings import Pairs, Setting
 from kmeans_xl.table import Table
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.names import folded
-from kmeans_xl.table.reshape import reshape
+from kmeans_xl.table.reshaping.reshape import reshape
 from kmeans_xl.table.table import HEAD, Column
 
 CLUSTERED = ("Cluster", "Category")

@@ -24,7 +24,7 @@ from kmeans_xl.report.settings import SOURCE_NAMES, Pairs, Setting, as_cells, re
 from kmeans_xl.sheet.page import Page
 from kmeans_xl.table import Table
 from kmeans_xl.table.names import folded
-from kmeans_xl.table.reshape import reshape
+from kmeans_xl.table.reshaping.reshape import reshape
 from kmeans_xl.table.sheet_choice import DATA_SHEET, REPORT_SHEET, is_named_like
 
 _SHAPING = ("header", "transpose", "aggregate", *SHAPING_ROLES.values())

@@ -20,7 +20,7 @@ from kmeans_xl.sheet import palette, styles, text_metrics
 from kmeans_xl.sheet.cell_xml import shown_value
 from kmeans_xl.sheet.number_formats import GENERAL, TEXT
 from kmeans_xl.sheet.page import NARROWEST_COLUMN, Page
-from kmeans_xl.table.address import CellRange
+from kmeans_xl.table.cells.address import CellRange
 
 Pairs = list[tuple[str, Any]]
 

@@ -10,11 +10,11 @@ from kmeans_xl.sheet.cell_xml import LongColumn, Pieces, cell_xml, number_pieces
 from kmeans_xl.sheet.number_formats import GENERAL
 from kmeans_xl.sheet.worksheet import Worksheet
 from kmeans_xl.table import Grid, Table
-from kmeans_xl.table.cell_types import Kind
-from kmeans_xl.table.column import Cells
-from kmeans_xl.table.grid import NumberColumn
+from kmeans_xl.table.cells.cell_types import Kind
+from kmeans_xl.table.cells.column import Cells
+from kmeans_xl.table.cells.grid import NumberColumn
+from kmeans_xl.table.cells.typed_numbers import loses_digits, spelling
 from kmeans_xl.table.table import commonest_kind
-from kmeans_xl.table.typed_numbers import loses_digits, spelling
 
 _ROWS_MEASURED = 200
 _NARROWEST, _WIDEST = 64, 300

@@ -19,7 +19,7 @@ from kmeans_xl.sheet.charts import Chart
 from kmeans_xl.sheet.columns import INDENT_PIXELS, Cell, SheetColumn
 from kmeans_xl.sheet.styles import Style
 from kmeans_xl.sheet.worksheet import ROW_PIXELS, Worksheet
-from kmeans_xl.table.address import column_letters
+from kmeans_xl.table.cells.address import column_letters
 
 WIDTH = 1070  # with the widest assignments 1,318, which stays within 1,400 where columns are drawn 6% wider
 NARROWEST_COLUMN = 86

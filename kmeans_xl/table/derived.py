@@ -9,10 +9,10 @@ import pandas as pd
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.messages import named, quoted
 from kmeans_xl.table import identifiers, relations
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.identifiers import spaced
 from kmeans_xl.table.table import Column, Table
-from kmeans_xl.table.totals import names_a_total
+from kmeans_xl.table.totals.total_rows import names_a_total
 
 _SAMPLE = 100  # rows
 _MOST_CLASSES = 12

@@ -8,20 +8,20 @@ import pandas as pd
 
 from kmeans_xl.arrays import Ints
 from kmeans_xl.messages import Note, info, listed, remedy, warning
-from kmeans_xl.table import regions
-from kmeans_xl.table.address import CellRange, column_letters, on_sheet
-from kmeans_xl.table.block import Block
-from kmeans_xl.table.body import Body, find_body
-from kmeans_xl.table.cell_types import Kind
-from kmeans_xl.table.decimal_mark import settle_numbers
-from kmeans_xl.table.formulas import read_formulas
-from kmeans_xl.table.grid import Grid
-from kmeans_xl.table.header import Header, column_names, find_header
+from kmeans_xl.table.cells.address import CellRange, column_letters, on_sheet
+from kmeans_xl.table.cells.cell_types import Kind
+from kmeans_xl.table.cells.grid import Grid
+from kmeans_xl.table.layout import regions
+from kmeans_xl.table.layout.block import Block
+from kmeans_xl.table.layout.body import Body, find_body
+from kmeans_xl.table.layout.decimal_mark import settle_numbers
+from kmeans_xl.table.layout.formulas import read_formulas
+from kmeans_xl.table.layout.header import Header, column_names, find_header
+from kmeans_xl.table.layout.pivots import is_pivot
 from kmeans_xl.table.merit import merit
-from kmeans_xl.table.pivots import is_pivot
-from kmeans_xl.table.records import skip, skip_totals
 from kmeans_xl.table.rounds import skip_working_rows
 from kmeans_xl.table.table import Column, NoTableError, Table, commonest_kind, distinct_names
+from kmeans_xl.table.totals.records import skip, skip_totals
 
 _MOST_RIVALS = 20
 

@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 from kmeans_xl.arrays import Floats
 from kmeans_xl.errors import InputError
 from kmeans_xl.limits import MAX_COLUMNS
-from kmeans_xl.table.block import Block
-from kmeans_xl.table.cell_types import Kind
-from kmeans_xl.table.column import Cells, shown
-from kmeans_xl.table.decimal_mark import settle_numbers
+from kmeans_xl.table.cells.cell_types import Kind
+from kmeans_xl.table.cells.column import Cells, shown
+from kmeans_xl.table.cells.grid import Grid, check_size
 from kmeans_xl.table.finder import read_block
 from kmeans_xl.table.fingerprint import Fingerprint
-from kmeans_xl.table.grid import Grid, check_size
+from kmeans_xl.table.layout.block import Block
+from kmeans_xl.table.layout.decimal_mark import settle_numbers
 from kmeans_xl.table.names import folded
-from kmeans_xl.table.records import skip_totals
 from kmeans_xl.table.table import Column, NoTableError, Table, distinct_names
+from kmeans_xl.table.totals.records import skip_totals
 
 _MOST_CELLS_COPIED = 100_000
 _EXPECTED = "Give a DataFrame, an array or a list of rows."

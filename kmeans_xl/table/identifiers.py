@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.table import HEAD, Column
 
 _THINGS = (

@@ -6,7 +6,7 @@ import numpy as np
 
 from kmeans_xl.arrays import Ints
 from kmeans_xl.table import identifiers
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.table import Column, Table
 
 MOST_CATEGORIES = 20  # more names that repeat are items with several rows each

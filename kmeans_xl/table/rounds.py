@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from kmeans_xl.arrays import Ints
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.derived import suspects
-from kmeans_xl.table.records import skip
 from kmeans_xl.table.table import Table
+from kmeans_xl.table.totals.records import skip
 
 _CENTROID = re.compile(
     r"(?:\w+ )?(?:centr[oó]\w*de?|центроид\w*|pusat (?:cluster|klaster)|cluster cent(?:re|er))\W*(?:\w{1,5}\W*){0,2}"

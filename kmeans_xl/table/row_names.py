@@ -10,10 +10,10 @@ import numpy as np
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, counted, info, named, quoted, remedy, warning
 from kmeans_xl.table import identifiers
-from kmeans_xl.table.cell_types import Kind
-from kmeans_xl.table.keys import NO_KEY, distinct_cells, keys_of
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.labels import MOST_CATEGORIES
 from kmeans_xl.table.names import all_folded, folded
+from kmeans_xl.table.reshaping.keys import NO_KEY, distinct_cells, keys_of
 from kmeans_xl.table.table import Table
 
 _PERSON = re.compile(

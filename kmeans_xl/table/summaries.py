@@ -12,11 +12,11 @@ from kmeans_xl.errors import InputError
 from kmeans_xl.messages import named, quoted
 from kmeans_xl.options import Options
 from kmeans_xl.table import identifiers
-from kmeans_xl.table.cell_types import Kind
-from kmeans_xl.table.dates import days_of
-from kmeans_xl.table.keys import NO_KEY, keys_of
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.names import folded
 from kmeans_xl.table.recipe import LINES, Summary
+from kmeans_xl.table.reshaping.dates import days_of
+from kmeans_xl.table.reshaping.keys import NO_KEY, keys_of
 from kmeans_xl.table.table import Column, Table, distinct_names
 
 _HEADINGS = {

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, quoted
-from kmeans_xl.table.address import cell_address, column_letters
-from kmeans_xl.table.cell_types import Kind
-from kmeans_xl.table.column import Cells, shown
+from kmeans_xl.table.cells.address import cell_address, column_letters
+from kmeans_xl.table.cells.cell_types import Kind
+from kmeans_xl.table.cells.column import Cells, shown
 from kmeans_xl.table.fingerprint import Fingerprint
 from kmeans_xl.table.names import find_name, folded
 from kmeans_xl.table.recipe import Recipe

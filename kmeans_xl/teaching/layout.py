@@ -10,7 +10,7 @@ from kmeans_xl.sheet import number_formats, palette, styles, text_metrics
 from kmeans_xl.sheet.cell_xml import Formula
 from kmeans_xl.sheet.styles import Style
 from kmeans_xl.sheet.worksheet import Worksheet
-from kmeans_xl.table.address import column_letters
+from kmeans_xl.table.cells.address import column_letters
 from kmeans_xl.teaching.lesson import Lesson
 
 NAME, X, Y = 0, 1, 2  # the first columns of every table of points or centres

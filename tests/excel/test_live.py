@@ -14,7 +14,7 @@ import kmeans_xl as kx
 from kmeans_xl.excel import live
 from kmeans_xl.excel.folders import report_folders
 from kmeans_xl.options import ReadOptions
-from kmeans_xl.table.address import CellRange
+from kmeans_xl.table.cells.address import CellRange
 from tests.excel.tables import SHOP_CENTROIDS, SHOP_CLUSTERS, SHOPS, labels_of
 
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from kmeans_xl.excel import ranges
-from kmeans_xl.table.address import CellRange
-from kmeans_xl.table.grid import CellError
+from kmeans_xl.table.cells.address import CellRange
+from kmeans_xl.table.cells.grid import CellError
 
 
 class MacSheet:

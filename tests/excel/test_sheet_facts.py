@@ -9,7 +9,7 @@ import kmeans_xl as kx
 from kmeans_xl.excel import ranges
 from kmeans_xl.files import read_table
 from kmeans_xl.options import ReadOptions
-from kmeans_xl.table.address import CellRange
+from kmeans_xl.table.cells.address import CellRange
 from tests.excel.tables import SHOPS
 
 SALES = [["Shop", "Item", "Sold"], *([shop, item, 3 + 7 * i % 11] for i, (shop, item) in enumerate(zip(

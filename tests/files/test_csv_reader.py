@@ -11,7 +11,7 @@ from kmeans_xl.errors import InputError, WorkbookError
 from kmeans_xl.files import csv_columns, read_table
 from kmeans_xl.files.csv_reader import TextReader
 from kmeans_xl.options import ReadOptions
-from kmeans_xl.table.grid import NumberColumn
+from kmeans_xl.table.cells.grid import NumberColumn
 from tests.files.books import ROWS, VALUES, read, saved
 from tests.support import notes_of, warnings_of
 

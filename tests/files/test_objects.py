@@ -9,7 +9,7 @@ import pytest
 
 import kmeans_xl as kx
 from kmeans_xl.files import xlsx
-from kmeans_xl.table import grid
+from kmeans_xl.table.cells import grid
 
 TEXT = "Town,x,y\nZürich,1,2\nBern,2,3\nChur,9,80\nZug,10,95\n"
 FRAME = pd.read_csv(io.StringIO(TEXT))

@@ -9,8 +9,8 @@ from kmeans_xl.errors import InputError
 from kmeans_xl.files import add_sheet, read_table, xlsx
 from kmeans_xl.options import ReadOptions
 from kmeans_xl.report import ASSIGNMENT_SHEET, REPORT_SHEET
-from kmeans_xl.table.address import CellRange, cell_address
-from kmeans_xl.table.grid import CellError
+from kmeans_xl.table.cells.address import CellRange, cell_address
+from kmeans_xl.table.cells.grid import CellError
 from kmeans_xl.teaching import TEACHING_SHEET
 from tests.files import books
 from tests.files.books import ROWS, SHEET, VALUES, by_openpyxl, by_xlsxwriter, edited, read, saved
@@ -227,7 +227,7 @@ def test_a_sheet_that_we_added_can_be_read(tmp_path):
 
 def test_a_sheet_past_the_cell_limit_is_refused_before_its_cells_are_read(tmp_path, monkeypatch):
     path = saved(tmp_path, by_xlsxwriter(rows=np.arange(30_300).reshape(300, 101).tolist()))
-    monkeypatch.setattr("kmeans_xl.table.grid.MAX_CELLS", 30_000)
+    monkeypatch.setattr("kmeans_xl.table.cells.grid.MAX_CELLS", 30_000)
     monkeypatch.setattr("kmeans_xl.files.sheet_xml.SheetXml.__iter__", lambda _: pytest.fail("The cells were read."))
     with pytest.raises(InputError, match="30,300 cells, and the limit is 30,000"):
         read(path)

@@ -9,7 +9,7 @@ import pytest
 from kmeans_xl.errors import InputError
 from kmeans_xl.report import render_data
 from kmeans_xl.table import CellError, Grid, find_table
-from kmeans_xl.table.grid import NumberColumn
+from kmeans_xl.table.cells.grid import NumberColumn
 from tests.report.reading import Book
 
 

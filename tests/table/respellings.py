@@ -8,7 +8,7 @@ import numpy as np
 from kmeans_xl.options import Options
 from kmeans_xl.preprocess import select
 from kmeans_xl.table import Grid, find_table
-from kmeans_xl.table.address import CellRange
+from kmeans_xl.table.cells.address import CellRange
 
 MEASURES = ["Visits", "Spend", "Margin", "Staff", "Returns", "Area"]
 UNITS = ["(a year)", "EUR", "%", "(people)", "kg", "m²"]

@@ -1,8 +1,8 @@
 import pytest
 
 from kmeans_xl.errors import InputError
-from kmeans_xl.table.address import CellRange, cell_address, on_sheet, parse_range
-from kmeans_xl.table.grid import check_size
+from kmeans_xl.table.cells.address import CellRange, cell_address, on_sheet, parse_range
+from kmeans_xl.table.cells.grid import check_size
 from kmeans_xl.table.names import find_name
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from kmeans_xl.table import Grid, find_table
-from kmeans_xl.table.cell_types import Kind, parse_texts
-from kmeans_xl.table.dates import days_of
+from kmeans_xl.table.cells.cell_types import Kind, parse_texts
+from kmeans_xl.table.reshaping.dates import days_of
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from python_calamine import CalamineWorkbook
 from kmeans_xl.options import Options
 from kmeans_xl.preprocess import select
 from kmeans_xl.table import Grid, NoTableError, find_table
-from kmeans_xl.table.address import CellRange, parse_range
+from kmeans_xl.table.cells.address import CellRange, parse_range
 from kmeans_xl.table.merit import merit
 from tests.support import notes_of, warnings_of
 from tests.table.typing_in import FOUR_ROWS, FOUR_VALUES, grid, read, said

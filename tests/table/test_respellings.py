@@ -11,7 +11,7 @@ from kmeans_xl.errors import InputError
 from kmeans_xl.options import Options
 from kmeans_xl.preprocess import select
 from kmeans_xl.table import CellError, Grid, find_table
-from kmeans_xl.table.grid import NumberColumn
+from kmeans_xl.table.cells.grid import NumberColumn
 from tests.table.respellings import FORMS, clean, mixture, respelled
 
 

@@ -12,7 +12,7 @@ import kmeans_xl as kx
 from kmeans_xl.files import read_table
 from kmeans_xl.options import Options, ReadOptions
 from kmeans_xl.table import Grid, as_table, find_table
-from kmeans_xl.table.reshape import reshape
+from kmeans_xl.table.reshaping.reshape import reshape
 
 
 def sales(lines=400, customers=30, seed=0):

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kmeans_xl.table.cell_types import Kind, parse_texts
-from kmeans_xl.table.typed_numbers import MAY_BE_DOUBTFUL, PLAIN_NUMBER, PROVES_MARK, Mark, spelling
+from kmeans_xl.table.cells.cell_types import Kind, parse_texts
+from kmeans_xl.table.cells.typed_numbers import MAY_BE_DOUBTFUL, PLAIN_NUMBER, PROVES_MARK, Mark, spelling
 from tests.support import warnings_of
 from tests.table.typing_in import read, said
 

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kmeans_xl.arrays import Floats, Ints, Mask
-from kmeans_xl.table.address import CellRange
-from kmeans_xl.table.cell_types import Kind
-from kmeans_xl.table.column import Cells
-from kmeans_xl.table.grid import Grid
+from kmeans_xl.table.cells.address import CellRange
+from kmeans_xl.table.cells.cell_types import Kind
+from kmeans_xl.table.cells.column import Cells
+from kmeans_xl.table.cells.grid import Grid
 from kmeans_xl.table.table import commonest_kind
 
 _ALL = slice(None)

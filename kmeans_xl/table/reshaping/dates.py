@@ -12,9 +12,9 @@ import pandas as pd
 
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.messages import Note, quoted, warning
-from kmeans_xl.table.cell_types import Kind
-from kmeans_xl.table.keys import distinct_cells
-from kmeans_xl.table.months import MONTH_NUMBERS
+from kmeans_xl.table.cells.cell_types import Kind
+from kmeans_xl.table.cells.months import MONTH_NUMBERS
+from kmeans_xl.table.reshaping.keys import distinct_cells
 from kmeans_xl.table.table import Table
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

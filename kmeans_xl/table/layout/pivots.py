@@ -2,9 +2,9 @@
 
 import re
 
-from kmeans_xl.table.block import Block
-from kmeans_xl.table.body import Body
-from kmeans_xl.table.header import Header
+from kmeans_xl.table.layout.block import Block
+from kmeans_xl.table.layout.body import Body
+from kmeans_xl.table.layout.header import Header
 
 # What Excel writes by itself, in the commoner languages.
 _CAPTION = re.compile(

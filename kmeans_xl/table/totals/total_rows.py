@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from kmeans_xl.arrays import Ints, Mask
-from kmeans_xl.table import sums
-from kmeans_xl.table.column import Cells, words_of
-from kmeans_xl.table.levels import find_aggregates
-from kmeans_xl.table.sums import Matrix
+from kmeans_xl.table.cells.column import Cells, words_of
+from kmeans_xl.table.totals import sums
+from kmeans_xl.table.totals.levels import find_aggregates
+from kmeans_xl.table.totals.sums import Matrix
 
 
 def _words(text: str) -> frozenset[str]:

@@ -5,10 +5,10 @@ from itertools import compress, pairwise
 import numpy as np
 
 from kmeans_xl.arrays import Ints
-from kmeans_xl.table.address import CellRange
-from kmeans_xl.table.block import Block
-from kmeans_xl.table.cell_types import Kind
-from kmeans_xl.table.headings import is_heading, number_columns, possible_headings, rows_below
+from kmeans_xl.table.cells.address import CellRange
+from kmeans_xl.table.cells.cell_types import Kind
+from kmeans_xl.table.layout.block import Block
+from kmeans_xl.table.layout.headings import is_heading, number_columns, possible_headings, rows_below
 from kmeans_xl.table.names import folded
 
 _SAMPLE = 200

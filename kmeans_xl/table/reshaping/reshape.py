@@ -10,9 +10,9 @@ from kmeans_xl.messages import counted
 from kmeans_xl.options import Options
 from kmeans_xl.table.names import folded
 from kmeans_xl.table.recipe import Recipe
-from kmeans_xl.table.roll_up import roll_up, roll_up_again
+from kmeans_xl.table.reshaping.roll_up import roll_up, roll_up_again
+from kmeans_xl.table.reshaping.transpose import transposed
 from kmeans_xl.table.table import Table
-from kmeans_xl.table.transpose import transposed
 
 
 @np.errstate(all="ignore")  # the values may be as large as floats get

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.messages import as_typed
-from kmeans_xl.table.cell_types import NON_ANSWERS, Kind, parse_texts
-from kmeans_xl.table.grid import CellError, CodedColumn, NumberColumn, StoredColumn
+from kmeans_xl.table.cells.cell_types import NON_ANSWERS, Kind, parse_texts
+from kmeans_xl.table.cells.grid import CellError, CodedColumn, NumberColumn, StoredColumn
 
 _TIMES = (dt.date, dt.time, dt.timedelta, np.datetime64, np.timedelta64, pd.Period)
 _PUNCTUATION = str.maketrans(dict.fromkeys("-–:;.,()[]*/_=：", " "))

@@ -11,16 +11,16 @@ from kmeans_xl.errors import InputError
 from kmeans_xl.limits import MAX_CELLS, MAX_COLUMNS
 from kmeans_xl.messages import Note, counted, info, listed, named, quoted, remedy, warning
 from kmeans_xl.options import Options
-from kmeans_xl.table.aggregates import aggregated, commonest, distinct_counts
-from kmeans_xl.table.cell_types import Kind
-from kmeans_xl.table.column import Cells
-from kmeans_xl.table.dates import days_of, spelled
-from kmeans_xl.table.keys import NO_KEY, Keys, keys_of
+from kmeans_xl.table.cells.cell_types import Kind
+from kmeans_xl.table.cells.column import Cells
 from kmeans_xl.table.names import folded
 from kmeans_xl.table.recipe import Recipe, Summary
-from kmeans_xl.table.records import rows_listed
+from kmeans_xl.table.reshaping.aggregates import aggregated, commonest, distinct_counts
+from kmeans_xl.table.reshaping.dates import days_of, spelled
+from kmeans_xl.table.reshaping.keys import NO_KEY, Keys, keys_of
 from kmeans_xl.table.summaries import choose_summaries, is_price
 from kmeans_xl.table.table import Column, Lines, Table, distinct_names
+from kmeans_xl.table.totals.records import rows_listed
 
 _BLANK = "(blank)"
 _COSTLY = 0.1  # of the lines

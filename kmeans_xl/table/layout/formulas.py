@@ -5,11 +5,11 @@ from collections import defaultdict
 
 import numpy as np
 
-from kmeans_xl.table.address import column_number
-from kmeans_xl.table.cell_types import Kind
-from kmeans_xl.table.grid import Grid
-from kmeans_xl.table.records import skip
+from kmeans_xl.table.cells.address import column_number
+from kmeans_xl.table.cells.cell_types import Kind
+from kmeans_xl.table.cells.grid import Grid
 from kmeans_xl.table.table import Table
+from kmeans_xl.table.totals.records import skip
 
 _ACROSS = re.compile(r"(?:ROUND\()?(SUM|AVERAGE)\(\$?[A-Z]+(\d+):\$?[A-Z]+\2\)(?:,\d\))?")
 _DOWN = re.compile(r"(?:SUM|AVERAGE|MEDIAN|MIN|MAX|STDEV|COUNT|SUBTOTAL)[A-Z.]*\(")

@@ -6,11 +6,11 @@ import numpy as np
 
 from kmeans_xl.arrays import Ints
 from kmeans_xl.messages import counted, info, listed, named, remedy, warning
-from kmeans_xl.table.areas import named_aggregates
-from kmeans_xl.table.cell_types import Kind
-from kmeans_xl.table.column import Cells
+from kmeans_xl.table.cells.cell_types import Kind
+from kmeans_xl.table.cells.column import Cells
 from kmeans_xl.table.table import Table
-from kmeans_xl.table.totals import find_totals
+from kmeans_xl.table.totals.areas import named_aggregates
+from kmeans_xl.table.totals.total_rows import find_totals
 
 
 def rows_listed(table: Table, rows: Ints) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints, Mask
-from kmeans_xl.table.column import Cells
+from kmeans_xl.table.cells.column import Cells
 
 Matrix = Floats
 # A row (p,), against the sums and counts (b, p) of b runs of rows. True if it agrees with any run.

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from kmeans_xl.arrays import Floats
 from kmeans_xl.errors import InputError
 from kmeans_xl.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
-from kmeans_xl.table.address import CellRange
+from kmeans_xl.table.cells.address import CellRange
 
 
 @dataclass(frozen=True)

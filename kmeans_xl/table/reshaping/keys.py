@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from kmeans_xl.arrays import Ints
-from kmeans_xl.table.cell_types import Kind
-from kmeans_xl.table.column import Cells, CodedCells
+from kmeans_xl.table.cells.cell_types import Kind
+from kmeans_xl.table.cells.column import Cells, CodedCells
 from kmeans_xl.table.names import all_folded
 from kmeans_xl.table.table import Column
 

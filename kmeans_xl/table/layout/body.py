@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from kmeans_xl.arrays import Ints, Mask
-from kmeans_xl.table.block import Block, count_per_row
-from kmeans_xl.table.cell_types import Kind
-from kmeans_xl.table.header import Header
-from kmeans_xl.table.headings import echoes
+from kmeans_xl.table.cells.cell_types import Kind
+from kmeans_xl.table.layout.block import Block, count_per_row
+from kmeans_xl.table.layout.header import Header
+from kmeans_xl.table.layout.headings import echoes
 from kmeans_xl.table.names import folded
 
 _NOTE = re.compile(

@@ -4,10 +4,10 @@ import numpy as np
 
 from kmeans_xl.arrays import Ints
 from kmeans_xl.messages import as_typed, info, listed, quoted, remedy, warning
-from kmeans_xl.table.cell_types import Kind, parse_texts
-from kmeans_xl.table.column import Cells
+from kmeans_xl.table.cells.cell_types import Kind, parse_texts
+from kmeans_xl.table.cells.column import Cells
+from kmeans_xl.table.cells.typed_numbers import Mark, spelling
 from kmeans_xl.table.table import Column, Table
-from kmeans_xl.table.typed_numbers import Mark, spelling
 
 _OTHER = {".": ",", ",": "."}
 

@@ -6,9 +6,9 @@ from itertools import dropwhile, takewhile
 import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints, Mask
-from kmeans_xl.table.block import Block, count_per_row
-from kmeans_xl.table.cell_types import Kind
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.identifiers import names_a_thing
+from kmeans_xl.table.layout.block import Block, count_per_row
 
 _LOOK_AHEAD = 50
 _COLUMN_NUMBER = re.compile(r"[-(\[]?(\d{1,3})[)\].]?(?: ?[=(].*)?")

@@ -9,14 +9,14 @@ from kmeans_xl.arrays import Ints
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, counted, info, named, remedy, warning
 from kmeans_xl.table import identifiers
-from kmeans_xl.table.cell_types import Kind, parse_texts
-from kmeans_xl.table.column import Cells
+from kmeans_xl.table.cells.cell_types import Kind, parse_texts
+from kmeans_xl.table.cells.column import Cells
+from kmeans_xl.table.cells.grid import check_size
 from kmeans_xl.table.frames import as_table
-from kmeans_xl.table.grid import check_size
 from kmeans_xl.table.names import folded
 from kmeans_xl.table.recipe import Recipe
-from kmeans_xl.table.records import skip_totals
 from kmeans_xl.table.table import Column, Table, Turned, distinct_names
+from kmeans_xl.table.totals.records import skip_totals
 
 _ITEM = "Item"
 _NAMES_MEASURES = re.compile(r"(?:measure|metric|variable|indicator|attribute|feature|parameter|kpi)s?")

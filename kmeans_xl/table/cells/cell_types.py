@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from kmeans_xl.arrays import Floats, Ints
-from kmeans_xl.table.months import MONTH_NUMBERS
-from kmeans_xl.table.typed_numbers import Mark, Spelling, spelling
+from kmeans_xl.table.cells.months import MONTH_NUMBERS
+from kmeans_xl.table.cells.typed_numbers import Mark, Spelling, spelling
 
 
 class Kind:

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kmeans_xl.arrays import Ints, Mask
-from kmeans_xl.table import sums
-from kmeans_xl.table.cell_types import Kind
-from kmeans_xl.table.column import Cells
+from kmeans_xl.table.cells.cell_types import Kind
+from kmeans_xl.table.cells.column import Cells
+from kmeans_xl.table.totals import sums
 
 
 def _names(text: str) -> frozenset[str]:

@@ -1,0 +1,1 @@
+"""Single cells: their addresses, their kinds, and numbers and dates as people type them."""

@@ -1,0 +1,1 @@
+"""From the rows that were read to one row for each item: transposing, and rolling lines up."""

@@ -1,0 +1,1 @@
+"""Rows that are no records, because they sum up others."""
