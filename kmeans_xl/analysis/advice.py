@@ -11,9 +11,9 @@ import numpy as np
 
 from kmeans_xl.analysis import reading_advice, size_by, verdict
 from kmeans_xl.arrays import Mask
+from kmeans_xl.core.symlog import Knees, knee_of
 from kmeans_xl.messages import Note, Remedy, counted, info, listed, named, percent, quoted, remedy, warning
 from kmeans_xl.preprocess import balance, geo
-from kmeans_xl.preprocess.logs import Knees, knee_of
 from kmeans_xl.preprocess.prepare import MATRIX_CRITERIA, find_far, name_rows, observed
 
 if TYPE_CHECKING:

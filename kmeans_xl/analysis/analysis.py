@@ -21,14 +21,14 @@ from kmeans_xl.analysis.statistics import ColumnStatistics, Membership
 from kmeans_xl.analysis.tables import Tables
 from kmeans_xl.arrays import Floats, Ints, Mask
 from kmeans_xl.core import Fit, FitParams
+from kmeans_xl.core.distribution import Distribution, totals, weight_of_one
+from kmeans_xl.core.symlog import logged, mean_on_scale
 from kmeans_xl.messages import Note, Wording
 from kmeans_xl.options import Options
 from kmeans_xl.preprocess import Dataset, geo
 from kmeans_xl.preprocess.auto import Decisions
-from kmeans_xl.preprocess.logs import logged, mean_on_scale
 from kmeans_xl.preprocess.prepare import find_far
 from kmeans_xl.preprocess.recode import recodings_of
-from kmeans_xl.preprocess.scaling import Distribution, totals, weight_of_one
 from kmeans_xl.preprocess.transform import Transformer
 from kmeans_xl.preprocess.values import is_yes_or_no
 from kmeans_xl.progress import pulse

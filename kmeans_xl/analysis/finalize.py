@@ -12,8 +12,8 @@ from kmeans_xl.analysis import statistics
 from kmeans_xl.analysis.classifier import nearest_centres
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.core import Fit, FitParams, Step, numbered
+from kmeans_xl.core.distribution import totals, weight_of_one
 from kmeans_xl.preprocess.geo import to_surface
-from kmeans_xl.preprocess.scaling import totals, weight_of_one
 from kmeans_xl.preprocess.transform import Transformer
 
 

@@ -12,12 +12,12 @@ import numpy as np
 from kmeans_xl.analysis.classifier import Classifier
 from kmeans_xl.arrays import Floats
 from kmeans_xl.atomic import check_name, check_writable, write_atomically
+from kmeans_xl.core.symlog import Knees
 from kmeans_xl.errors import InputError, WorkbookError
 from kmeans_xl.limits import MAX_COLUMNS, MAX_K, MAX_MODEL_BYTES
 from kmeans_xl.options import CHOICES
 from kmeans_xl.preprocess.categories import CategoryEncoder
 from kmeans_xl.preprocess.geo import EARTH_RADIUS_KM
-from kmeans_xl.preprocess.logs import Knees
 from kmeans_xl.preprocess.prepare import MATRIX_CRITERIA
 from kmeans_xl.preprocess.recode import Recoding
 from kmeans_xl.preprocess.transform import Transformer

@@ -12,10 +12,10 @@ import numpy as np
 from kmeans_xl import core
 from kmeans_xl.analysis import statistics
 from kmeans_xl.arrays import Floats
+from kmeans_xl.core.distribution import Distribution
+from kmeans_xl.core.symlog import logged
 from kmeans_xl.messages import figure, figures, percent, shortened
 from kmeans_xl.preprocess import geo
-from kmeans_xl.preprocess.logs import logged
-from kmeans_xl.preprocess.scaling import Distribution
 from kmeans_xl.table.table import distinct_names
 
 if TYPE_CHECKING:

@@ -12,9 +12,9 @@ import numpy as np
 from kmeans_xl import core
 from kmeans_xl.analysis import statistics
 from kmeans_xl.arrays import Floats
+from kmeans_xl.core.symlog import logged
 from kmeans_xl.core.threads import one_blas_thread
 from kmeans_xl.messages import listed, percent, shortened
-from kmeans_xl.preprocess.logs import logged
 
 if TYPE_CHECKING:
     from kmeans_xl.analysis.analysis import Analysis

@@ -6,8 +6,8 @@ import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.core import unit_of
-from kmeans_xl.preprocess.logs import knee_of, symlog
-from kmeans_xl.preprocess.scaling import Distribution
+from kmeans_xl.core.distribution import Distribution
+from kmeans_xl.core.symlog import knee_of, symlog
 
 _SILENT = 1 / 20  # of the largest standard deviation, and so a 400th of its variance
 _SIMILAR_RANGES = 4

@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from kmeans_xl.arrays import Floats, Ints
-from kmeans_xl.preprocess.scaling import totals
+from kmeans_xl.core.distribution import totals
 from kmeans_xl.table.names import folded
 from kmeans_xl.table.table import distinct_names
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kmeans_xl.arrays import Floats, Ints, Mask
+from kmeans_xl.core.distribution import as_counts
 from kmeans_xl.messages import Note
-from kmeans_xl.preprocess.scaling import as_counts
 from kmeans_xl.preprocess.values import BLANK_CATEGORY
 from kmeans_xl.table.table import Table
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from kmeans_xl.arrays import Ints
+from kmeans_xl.core.distribution import Distribution
 from kmeans_xl.preprocess import Dataset, balance, geo
 from kmeans_xl.preprocess.prepare import observed
 from kmeans_xl.preprocess.recode import is_scored
-from kmeans_xl.preprocess.scaling import Distribution
 from kmeans_xl.preprocess.values import is_yes_or_no
 from kmeans_xl.table import identifiers
 from kmeans_xl.table.derived import suspects

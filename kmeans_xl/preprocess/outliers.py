@@ -7,8 +7,8 @@ table, and alone. The second test spares a real group that lies well apart.
 import numpy as np
 
 from kmeans_xl.arrays import Floats, Mask
+from kmeans_xl.core.distribution import quantile
 from kmeans_xl.limits import smallest_group
-from kmeans_xl.preprocess.scaling import quantile
 from kmeans_xl.progress import pulse
 
 _REMOTE = 3  # times the upper quartile of the distances from the middle

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from kmeans_xl.arrays import Mask
+from kmeans_xl.core.distribution import Distribution
+from kmeans_xl.core.symlog import Knees, knee_of, logged, mean_on_scale
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, counted, figure, info, listed, named, quoted, remedy, warning
 from kmeans_xl.options import Options
 from kmeans_xl.preprocess import Dataset, geo, select
-from kmeans_xl.preprocess.logs import Knees, knee_of, logged, mean_on_scale
 from kmeans_xl.preprocess.outliers import far_rows
-from kmeans_xl.preprocess.scaling import Distribution
 from kmeans_xl.preprocess.transform import Transformer, fit_transformer, globe
 from kmeans_xl.table import Table
 from kmeans_xl.table.cells.cell_types import Kind

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints
+from kmeans_xl.core.distribution import Distribution
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, counted, info, named, quoted
 from kmeans_xl.options import Options
@@ -16,7 +17,6 @@ from kmeans_xl.preprocess.missing import Blanks, partial_obstacle
 from kmeans_xl.preprocess.recode import AS_IT_IS, Recoding, recoded, with_recodings
 from kmeans_xl.preprocess.recode_notes import recoding_notes
 from kmeans_xl.preprocess.roles import Roles, assign_roles, drop_sparse
-from kmeans_xl.preprocess.scaling import Distribution
 from kmeans_xl.table import identifiers
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.frames import as_one_row

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kmeans_xl.arrays import Floats
+from kmeans_xl.core.distribution import Distribution, offset_and_spread
+from kmeans_xl.core.symlog import Knees, logged, unlogged
 from kmeans_xl.errors import InputError
 from kmeans_xl.limits import MAX_CELLS
 from kmeans_xl.messages import Note, info, named, quoted
 from kmeans_xl.preprocess import Dataset
 from kmeans_xl.preprocess.categories import POOL, CategoryEncoder
 from kmeans_xl.preprocess.geo import along_surface, to_degrees, to_points
-from kmeans_xl.preprocess.logs import Knees, logged, unlogged
-from kmeans_xl.preprocess.scaling import Distribution, offset_and_spread
 
 _LARGEST = 1e307
 _SCALINGS = {

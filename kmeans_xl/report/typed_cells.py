@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from kmeans_xl.analysis import Classifier
 from kmeans_xl.arrays import Floats
+from kmeans_xl.core.symlog import logged
 from kmeans_xl.preprocess import units
-from kmeans_xl.preprocess.logs import logged
 from kmeans_xl.preprocess.ordinal import scores_of
 from kmeans_xl.preprocess.recode import AS_IT_IS, Recoding, numbers_of
 from kmeans_xl.preprocess.transform import Transformer

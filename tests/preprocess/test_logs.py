@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 from scipy.stats import f_oneway, gmean
 
 import kmeans_xl as kx
-from kmeans_xl.preprocess.logs import inverse_symlog, knee_of, symlog
-from kmeans_xl.preprocess.scaling import Distribution
+from kmeans_xl.core.distribution import Distribution
+from kmeans_xl.core.symlog import inverse_symlog, knee_of, symlog
 from tests.analysis.helpers import analyse, said
 
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kmeans_xl.preprocess.scaling import Distribution, offset_and_spread, quantile
+from kmeans_xl.core.distribution import Distribution, offset_and_spread, quantile
 
 counted_values = st.lists(st.tuples(st.integers(-50, 50), st.integers(0, 4)), min_size=2).filter(
     lambda pairs: sum(count for _, count in pairs) > 1

@@ -11,8 +11,8 @@ from kmeans_xl import core
 from kmeans_xl.analysis import rules as tree
 from kmeans_xl.analysis.tables.captions import captioned
 from kmeans_xl.arrays import Floats
+from kmeans_xl.core.distribution import Distribution
 from kmeans_xl.messages import counted, percent
-from kmeans_xl.preprocess.scaling import Distribution
 
 if TYPE_CHECKING:
     from kmeans_xl.analysis.analysis import Analysis

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints
-from kmeans_xl.core import unit_of
+from kmeans_xl.core.distances import unit_of
 from kmeans_xl.progress import pulse
 
 _COUNT_BITS = 40  # of a count made from shares: the rest is rounding, which depends on their scale

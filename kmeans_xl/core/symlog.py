@@ -10,7 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from kmeans_xl.arrays import Floats
-from kmeans_xl.preprocess.scaling import Distribution
+from kmeans_xl.core.distribution import Distribution
 
 Knees = Mapping[int, float]
 """The knee of each logged column, by its position among the numeric columns."""
