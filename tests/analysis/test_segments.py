@@ -58,6 +58,16 @@ def test_the_effects_are_scipys():
     assert effects.loc[["Revenue", "Region"], "strength"].tolist() == ["strong", "within chance"]
 
 
+@pytest.mark.parametrize("categories", [2, 4], ids=["fewer than the clusters", "more than the clusters"])
+def test_cramers_v_goes_by_the_shorter_side_of_the_cross_table(categories):
+    counts = np.array([[14, 3, 5, 1], [2, 9, 1, 4], [1, 4, 0, 6]])[:, :categories]
+    cluster, plan = np.divmod(np.arange(counts.size).repeat(counts.ravel()), categories)
+    data = pd.DataFrame({"x": 50 * cluster + np.arange(len(plan)) % 7, "Plan": np.array(list("abcd"))[plan]})
+    data.loc[len(data)] = 53, None
+    effects = kx.cluster(data, 3, columns="x", label_column=None, effort="quick").tables["effects"]
+    assert effects.loc["Plan", "effect"] == pytest.approx(stats.contingency.association(counts) ** 2)
+
+
 def test_a_cluster_with_no_value_in_a_describing_column_gets_no_mean():
     data = pd.DataFrame({"x": [1, 2, 3, 20, 21], "Paid": [4, 6, None, None, None], "Plan": [None] * 3 + ["a", "b"]})
     described = kx.cluster(data, 2, columns="x", label_column=None).tables["described"]
@@ -133,6 +143,17 @@ def test_thresholds_are_round():
     assert kx.cluster(data, 2).tables["rules"]["rule"].tolist() == ["Revenue up to 1,500", "Revenue above 1,500"]
     low, high = np.array([[-3, 0.27, 1317, 0.3, 59], [8, 0.34, 1842, 0.31, 61]])
     assert roundest(low, high)[0].tolist() == [0, 0.3, 1500, 0.3, 60]
+
+
+def test_a_value_on_a_threshold_is_up_to_it_and_not_above():
+    """The clusters are 1 to 3, 4 to 6 and 7 to 9. No round number lies between them, so 3 and 6 are the thresholds."""
+    data = pd.DataFrame({"Visits": np.repeat([1, 2, 3, 4, 5, 6, 7, 8, 9], [3, 14, 2, 1, 11, 2, 1, 7, 2])})
+    rules = kx.cluster(data, 3, effort="quick").tables["rules"]
+    assert rules[["rule", "rows", "correct"]].to_numpy().tolist() == [
+        ["Visits up to 3", 19, 19],
+        ["Visits above 3 and up to 6", 14, 14],
+        ["Visits above 6", 10, 10],
+    ]
 
 
 @settings(derandomize=True, deadline=None)

@@ -5,6 +5,7 @@ from sklearn.cluster import KMeans
 from sklearn.decomposition import PCA
 from sklearn.metrics import calinski_harabasz_score, silhouette_score
 
+import kmeans_xl as kx
 from kmeans_xl import core
 from kmeans_xl.choose_k import select_k
 from kmeans_xl.core import FitParams
@@ -82,6 +83,15 @@ def test_the_table_shows_sizes_and_stability():
     np.testing.assert_allclose(table.loc[:3, ["smallest", "largest"]], [[1, 1], [0.3, 0.7], [0.2, 0.5]])
     assert table["stability"][3] == 1
     assert table["stability"].loc[6:].max() < 0.85
+
+
+def test_the_smallest_and_largest_cluster_are_shares_of_the_weight():
+    """Groups of 6, 4 and 2 rows weigh 8, 12 and 30 of 50. At k = 2 the first two are one. A row is there twice."""
+    data = pd.DataFrame(
+        {"x": [1, 2, 2, 4, 5, 7, 40, 41, 43, 46, 200, 203], "Stores": [1, 2, 1, 1, 2, 1, 5, 1, 4, 2, 19, 11]}
+    )
+    table = kx.cluster(data, 3, weights="Stores", effort="quick").tables["k_range"]
+    np.testing.assert_allclose(table.loc[:3, ["smallest", "largest"]], [[1, 1], [0.4, 0.6], [0.16, 0.6]])
 
 
 def test_a_large_table_is_sampled_but_summed_in_full():

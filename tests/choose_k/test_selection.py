@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import kmeans_xl as kx
 from kmeans_xl import core
 from kmeans_xl.choose_k import choose, select_k
 from kmeans_xl.core import FitParams
@@ -76,6 +77,15 @@ def test_without_groups_a_useful_split_is_the_most_stable_with_no_small_cluster(
     assert (selection.evidence, selection.best_k) == ("none", usable["stability"].idxmax())
     assert np.bincount(fit.labels).min() >= 15
     assert "convenient split" in said(selection)
+
+
+@pytest.mark.parametrize("seed", [6, 24], ids=["one row", "six rows"])
+def test_the_most_stable_split_is_passed_over_if_one_cluster_is_too_small(seed):
+    """Long tails give a few far rows a cluster. Each cluster needs 5% of the 200 rows, and not just the average one."""
+    result = kx.segment(np.random.default_rng(seed).standard_t(3, size=(200, 2)), effort="quick")
+    compared = result.tables["k_range"].loc[3:6]
+    assert result.evidence == "none" and compared["smallest"][compared["stability"].idxmax()] < 0.05
+    assert result.k in compared.index and result.labels.value_counts().min() >= 10
 
 
 def test_two_natural_groups_are_a_useful_split_too():

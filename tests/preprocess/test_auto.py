@@ -223,6 +223,20 @@ def test_included_text_does_not_take_over():
 
 
 @pytest.mark.parametrize(
+    "counts",
+    [[47, 13], [33, 18, 9], [24, 14, 10, 7, 5], [35, 20, 2, 2, 1]],
+    ids=["two categories", "three", "five", "two and a pool"],
+)
+def test_a_text_column_has_half_the_variance_of_an_amount(counts):
+    """A scaled amount adds 1 for each row to the total sum of squares. The weight is rounded to two digits."""
+    rng = np.random.default_rng(0)
+    plans = rng.permutation(np.repeat(["basic", "plus", "gold", "trial", "staff"][: len(counts)], counts))
+    data = pd.DataFrame({"Age": rng.normal(40, 9, 60), "Income": rng.normal(5e4, 8e3, 60), "Plan": plans})
+    total = kx.segment(data, 1, categories="include", effort="quick").sse
+    assert total / 60 - 2 == pytest.approx(0.5, abs=0.021)
+
+
+@pytest.mark.parametrize(
     ("make", "dominant", "words"),
     [(hidden, ("Income",), '"Income" carries'), (silent, tuple(f"Spend{j}" for j in range(4)), '"Rate2" count for')],
 )

@@ -179,6 +179,32 @@ def test_a_change_can_be_taken_back_in_the_next_report(first, report, tmp_path):
     assert (roles(after)["Town"], roles(after)["Fruit"]) == ("Describe", "Describe")
 
 
+def test_a_column_that_is_left_out_loses_its_weight_and_the_others_keep_theirs(tmp_path):
+    data, weights = customers(), {"Age": 9, "Visits": 4}
+    before = kx.segment(data, 3, columns=MEASURES, column_weights=weights, output=tmp_path / "sales.xlsx", **QUICK)
+    report = Edited(before.output, tmp_path)
+    report.column("Age", "Leave out")
+    again = Edited(report.rerun().output, tmp_path)
+    again.column("Age", "Cluster")
+    after = again.rerun()
+    scores = data[MEASURES] / data[MEASURES].std()
+    squares = ((scores - scores.groupby(after.labels.to_numpy()).transform("mean")) ** 2).sum()
+    assert after.sse == pytest.approx(squares["Age"] + squares["Revenue"] + 4 * squares["Visits"])
+
+
+def test_gaps_are_decided_again_when_a_column_with_many_joins(tmp_path):
+    """Rows with gaps are left out only while they are at most a tenth of the rows: first 2 of 60, then 17."""
+    data = customers()
+    data.loc[[5, 41], "Revenue"] = data.loc[::4, "Visits"] = np.nan
+    before = kx.segment(data, 3, columns=["Age", "Revenue"], output=tmp_path / "sales.xlsx", **QUICK)
+    assert np.flatnonzero(before.labels.isna()).tolist() == [5, 41]
+    report = Edited(before.output, tmp_path)
+    report.column("Visits", "Cluster")
+    after = report.rerun()
+    assert after.columns == MEASURES
+    assert after.labels.value_counts().tolist() == [30, 20, 10]
+
+
 def test_edits_in_both_places_count(report):
     report.column("Age", "Leave out")
     report.column("Fruit", "Ordered", "Transform")
@@ -287,6 +313,18 @@ def test_a_name_stays_only_with_the_same_rows(first, report):
         assert adjusted_rand_score(rows, after.labels == after.names.index(name) + 1) == 1
     (lost,) = {"Young", "Rich", "Old"} - kept
     assert any(f'"{lost}"' in warning for warning in after.warnings)
+
+
+def test_a_merged_cluster_takes_the_name_of_neither_part(report):
+    """The parts have 20 and 10 rows, so neither is 80% of the whole."""
+    for number, name in enumerate(["Young", "Rich", "Old"], 1):
+        report.name(number, name)
+    report.setting("k", 2)
+    after = report.rerun()
+    young, merged = (after.labels.iloc[row] for row in (0, -1))
+    assert after.labels.tolist() == [young] * 30 + [merged] * 30
+    assert after.names[young - 1] == "Young" and after.names[merged - 1] not in ("Young", "Rich", "Old")
+    assert any('"Rich" and "Old"' in warning for warning in after.warnings)
 
 
 def test_the_latest_report_is_the_default_even_if_renamed(report, tmp_path):

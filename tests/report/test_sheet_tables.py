@@ -8,6 +8,7 @@ import pytest
 from sklearn.metrics import silhouette_samples
 
 import kmeans_xl as kx
+from tests.analysis.test_segments import covered
 from tests.report.reading import Book
 
 NUMERIC = ["Age", "Income", "Debt", "Noise"]
@@ -235,6 +236,16 @@ def test_the_rules(report):
     expected = pd.DataFrame({"Name": names, "Rows": rules["rows"], "Right": rules["correct"], "Rule": rules["rule"]})
     assert_same(values_of(book, "Rules"), expected)
     assert any(f"The rules put {rules['correct'].sum()} of {result.labels.count()} rows" in text for text in book.texts)
+
+
+def test_a_rule_that_covers_rows_of_other_clusters_has_fewer_right_than_rows(tmp_path):
+    """The clusters of a cloud have slanting borders, which no rule follows."""
+    data = pd.DataFrame(np.random.default_rng(0).gamma(4, size=(160, 3)), columns=["a", "b", "c"])
+    result, book = analysed(tmp_path, data, 3)
+    shown = values_of(book, "Rules")
+    hits = [result.labels[covered(rule, data)] == cluster for cluster, rule in shown["Rule"].items()]
+    assert not all(hit.all() for hit in hits)
+    assert shown[["Rows", "Right"]].to_numpy().tolist() == [[len(hit), hit.sum()] for hit in hits]
 
 
 def test_the_medians_and_ranges(report):

@@ -179,6 +179,25 @@ def test_dates_in_any_spelling(spell):
     assert "date_order" not in ours.attrs
 
 
+def test_recency_counts_from_the_first_date_that_differs_between_an_items_lines():
+    lines = pd.DataFrame(
+        [
+            ("Ann", "1961-07-19", "2024-03-02", "2024-03-09", 12.5),
+            ("Bob", "1994-02-23", "2024-03-30", "2024-04-02", 80.0),
+            ("Ann", "1961-07-19", "2024-03-21", "2024-04-15", 7.2),
+            ("Cat", "1978-11-30", "2024-02-14", "2024-02-15", 31.9),
+            ("Bob", None, "2024-01-17", "2024-01-29", 44.1),
+            ("Ann", "1961-07-19", "2024-01-25", "2024-01-26", 19.0),
+        ],
+        columns=["Customer", "Born", "Ordered", "Shipped", "Amount"],
+    )
+    result = kx.cluster(lines, 3, group_by="Customer", effort="quick")
+    assert result.columns == ["Lines", "Amount", "Days since last Ordered"]
+    # Each customer is a cluster. The days run to 30 March, in a leap year.
+    days = result.labels.map(result.centroids["Days since last Ordered"])
+    assert days.to_dict() == pytest.approx({"Ann": 9, "Bob": 0, "Cat": 45})
+
+
 def test_an_open_order_of_day_and_month_is_a_warning():
     lines = sheet(["Who", "Date", "x"], ["a", "01/03/2024", 4], ["b", "02/03/2024", 9], ["a", "09/03/2024", 2])
     ours = rolled(lines, group_by="Who")
