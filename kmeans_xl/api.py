@@ -15,7 +15,8 @@ from kmeans_xl.analysis import Analysis, Model, Result, load, run
 from kmeans_xl.delivery import Delivery, NewSheet
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Wording, as_keywords, sentences
-from kmeans_xl.options import SEGMENT_DEFAULTS, Keywords, Options, ReadOptions, SourcePlace
+from kmeans_xl.options import READ_OPTIONS, SEGMENT_DEFAULTS, Options, ReadOptions, SourcePlace
+from kmeans_xl.options.keywords import Keywords
 from kmeans_xl.progress import READING, Progress, pulsing, silent
 from kmeans_xl.table import Table, as_table
 
@@ -66,7 +67,7 @@ def cluster(
     >>> cluster([1, 2, 10, 11, 12, 30], k=3).labels.tolist()
     [2, 2, 1, 1, 1, 3]
     """
-    if misplaced := [name for name in (*vars(ReadOptions()), "output", "in_place") if name in options]:
+    if misplaced := [name for name in (*READ_OPTIONS, "output", "in_place") if name in options]:
         raise InputError(f"cluster reads and writes no file, so it has no {misplaced[0]}. Use analyze.")
     checked, progress = Options.of(k=k, **options), _callback(progress)
     if _is_path(data):

@@ -1,10 +1,11 @@
-from typing import Literal, get_args, get_origin, get_type_hints
+from typing import get_args, get_type_hints
 
 import numpy as np
 import pytest
 
 from kmeans_xl.errors import InputError
-from kmeans_xl.options import CHOICES, OPTION_NAMES, Keywords, Options
+from kmeans_xl.options import OPTIONS, Options, pairs_of, settings_of
+from kmeans_xl.options.keywords import Keywords
 
 
 def test_text_means_what_python_values_mean():
@@ -30,7 +31,7 @@ def test_given_centres_set_k():
 )
 def test_settings_read_back(given):
     options = Options.of(**given)
-    assert repr(Options.from_pairs(options.to_pairs())) == repr(options)
+    assert repr(settings_of(pairs_of(options))[0]) == repr(options)
 
 
 @pytest.mark.parametrize(
@@ -63,7 +64,7 @@ def test_a_mistake_names_the_remedy(given, words):
 
 
 def test_what_is_given_stays_closed_to_auto_in_the_settings():
-    options = Options.from_pairs(Options.of(prepare="auto", scale="none", log=[]).to_pairs())
+    options, _ = settings_of(pairs_of(Options.of(prepare="auto", scale="none", log=[])))
     assert [name for name in ("scale", "log", "missing", "describe") if options.is_open(name)] == [
         "missing",
         "describe",
@@ -72,7 +73,16 @@ def test_what_is_given_stays_closed_to_auto_in_the_settings():
 
 def test_editors_are_told_every_option_and_choice():
     hints = get_type_hints(Keywords)
-    assert ("k", *hints) == OPTION_NAMES
-    for name, choices in CHOICES.items():
-        literal = hints[name] if get_origin(hints[name]) is Literal else get_args(hints[name])[0]
-        assert get_args(literal) == choices
+    assert ["k", *hints] == list(OPTIONS)
+    assert all(get_args(hints[name]) == spec.choices for name, spec in OPTIONS.items() if spec.choices)
+
+
+@pytest.mark.parametrize("text", ["1.000", "1,000", " 12.500"])
+def test_a_number_in_a_text_cell_that_could_be_two_is_refused(text):
+    with pytest.raises(InputError, match=r"could be (1000 or 1|12500 or 12\.5)\. Type"):
+        settings_of([("min_size", text)])
+
+
+def test_a_decimal_comma_is_read_where_it_cannot_part_thousands():
+    options, _ = settings_of([("tol", "0,001"), ("column_weights", "Income=1,5"), ("min_size", 1000.0)])
+    assert (options.tol, options.column_weights, options.min_size) == (0.001, {"Income": 1.5}, 1000)

@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 
 import kmeans_xl as kx
+from kmeans_xl import options
 from kmeans_xl.cli import main
-from kmeans_xl.options import CHOICES, OPTION_NAMES, Options
+from kmeans_xl.options import Options
 
 OPTIONS = {
     "columns": None, "exclude": (), "label_column": "auto", "weights": None, "column_weights": None,
@@ -21,6 +22,8 @@ OPTIONS = {
     "missing_values": (), "exclude_rows": (), "transpose": False, "group_by": None, "aggregate": None, "pivot": None,
     "size_by": None, "pool": (),
 }  # fmt: skip
+CHOICES = {name: spec.choices for name, spec in options.OPTIONS.items() if spec.choices}
+CHOICES["init"] = ("auto", "kmeans++", "kmeans||", "random", "partition", "ward", "first")
 FILE_ARGUMENTS = (
     "sheet=None range=None output=None in_place=False encoding=None separator=None decimal=None header=None"
 )
@@ -83,7 +86,7 @@ def test_the_arguments():
 
 
 def test_the_options_and_their_defaults():
-    assert {name: getattr(Options(), name) for name in OPTION_NAMES} == {"k": "auto"} | OPTIONS
+    assert {name: getattr(Options(), name) for name in options.OPTIONS} == {"k": "auto"} | OPTIONS
 
 
 def test_the_result_and_the_model():
@@ -124,6 +127,18 @@ def test_every_choice_is_in_the_help_and_the_docs(capsys, monkeypatch):
         for text, start in zip(texts, (f"  --{name} ", f"| `{name}` "), strict=True):
             line = next(line for line in text.splitlines() if line.startswith(start))
             assert [choice for choice in choices if choice not in line] == []
+
+
+@pytest.mark.parametrize(
+    ("command", "defaults"),
+    [("cluster", ["none", "none", "drop", "300"]), ("segment", ["auto", "decided for you", "decided for you", "300"])],
+)
+def test_each_command_gives_its_own_defaults(command, defaults, capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "400")
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    shown = dict(re.findall(r"(?m)^  --([\w-]+) .*\(default: (.*)\)$", capsys.readouterr().out))
+    assert [shown[flag] for flag in ("prepare", "scale", "missing", "max-iter")] == defaults
 
 
 def run_python(code):

@@ -15,7 +15,7 @@ from kmeans_xl.arrays import Floats
 from kmeans_xl.core import FitParams, SingularError
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Wording, as_keywords, counted, named, quoted
-from kmeans_xl.options import OPTION_NAMES, Options, check_name_count
+from kmeans_xl.options import OPTIONS, Options, check_name_count
 from kmeans_xl.preprocess import Dataset, geo
 from kmeans_xl.preprocess.auto import decide
 from kmeans_xl.preprocess.items import items_of
@@ -99,7 +99,7 @@ def _choose(
 
 
 def _params(options: Options, dataset: Dataset, transformer: Transformer) -> FitParams:
-    params = FitParams(**{name: getattr(options, name) for name in OPTION_NAMES if hasattr(FitParams, name)})
+    params = FitParams(**{name: getattr(options, name) for name in OPTIONS if hasattr(FitParams, name)})
     params = size_by.with_amounts(params, dataset, options)
     if isinstance(options.init, str):
         return params

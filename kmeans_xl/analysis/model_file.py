@@ -15,7 +15,7 @@ from kmeans_xl.atomic import check_name, check_writable, write_atomically
 from kmeans_xl.core.symlog import Knees
 from kmeans_xl.errors import InputError, WorkbookError
 from kmeans_xl.limits import MAX_COLUMNS, MAX_K, MAX_MODEL_BYTES
-from kmeans_xl.options import CHOICES
+from kmeans_xl.options import OPTIONS
 from kmeans_xl.preprocess.categories import CategoryEncoder
 from kmeans_xl.preprocess.geo import EARTH_RADIUS_KM
 from kmeans_xl.preprocess.prepare import MATRIX_CRITERIA
@@ -162,7 +162,8 @@ def _upgraded(fields: dict[str, Any]) -> dict[str, Any]:
 
 def _model(fields: dict[str, Any]) -> Classifier:
     transformer, criterion = _transformer(fields), _field(fields, "criterion")
-    _require(criterion in CHOICES["criterion"], "criterion", f"be one of {', '.join(CHOICES['criterion'])}")
+    criteria = OPTIONS["criterion"].choices
+    _require(criterion in criteria, "criterion", f"be one of {', '.join(criteria)}")
     listed = _field(fields, "centres")
     _require(isinstance(listed, list) and 1 <= len(listed) <= MAX_K, "centres", f"list 1 to {MAX_K:,} centres")
     centres = _numbers(fields, "centres", len(listed), transformer.width)

@@ -2,67 +2,16 @@
 
 import argparse
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 from kmeans_xl.errors import InputError
 from kmeans_xl.hints import nearest_name
+from kmeans_xl.messages import as_typed
+from kmeans_xl.options import OPTIONS, READ_OPTIONS, SEGMENT_DEFAULTS, OptionSpec
+from kmeans_xl.options.spec import Topic
 
-Flags = dict[str, tuple[str, str]]
-"""Each flag, with what stands for its value in the help, and what it does."""
-
-READING: Flags = {
-    "sheet": ("NAME", "the sheet (default: the first visible one that has a table)"),
-    "range": ("RANGE", "an address such as B3:F90, a table's name or a defined name"),
-    "encoding": ("NAME", "a text file's encoding, such as utf-8 or cp1252"),
-    "separator": ("CHAR", "what stands between a text file's cells: , ; | or tab"),
-    "decimal": ("MARK", "the decimal mark in numbers stored as text: . or ,"),
-}
-COLUMNS: Flags = {
-    "columns": ("NAME", "use this column; repeat for each (default: the numeric ones)"),
-    "exclude": ("NAME", "leave this column out; repeat for each"),
-    "label-column": ("NAME", "the column that names the rows: auto (default), a name, or none"),
-}
-SHAPING: Flags = {
-    "exclude-rows": ("NAME", "leave out the row of this name; repeat for each"),
-    "group-by": ("NAME", "roll the lines up to one item for each value of this column"),
-    "aggregate": ("NAME=HOW", "what to take of a column: sum, mean, min, max, distinct or recency; repeat for each"),
-    "pivot": ("NAME", "with --group-by: the column whose values become columns"),
-}
-PREPARING: Flags = {
-    "prepare": ("HOW", "auto (segment's default) decides what is left open; none (cluster's) does not"),
-    "describe": ("NAME", "a column that describes the clusters without forming them; repeat for each"),
-    "log": ("NAME", "cluster this column on a log scale; repeat for each"),
-    "categorical": ("NAME", "cluster this column as categories; repeat for each"),
-    "pool": ("NAME", "count this text column's rare categories as one; repeat for each"),
-    "ordinal": ("NAME=A|B", 'ordered answers, lowest first, such as "Size=S|M|L"; repeat for each column'),
-    "scale": ("HOW", "none (default), zscore, range or robust"),
-    "missing": ("HOW", "rows with blanks: drop (default), mean, zero, partial or error"),
-    "missing-values": ("CODE", "a code that means no value, such as 99; repeat for each"),
-    "outliers": ("HOW", "rows that lie far from the rest: keep (default) or drop"),
-    "categories": ("HOW", "text columns: ignore (default) or include"),
-    "weights": ("NAME", "the column that holds each row's weight"),
-    "column-weights": ("NAME=W", "a column's weight, such as Income=2; repeat for each"),
-}
-METHOD: Flags = {
-    "effort": ("HOW", "how hard to search: standard (default), quick or thorough"),
-    "criterion": ("NAME", "trace (default), determinant, wilks or median"),
-    "init": (
-        "START",
-        'auto (default), kmeans++, kmeans||, random, partition, ward, first, or centroids such as "1,2; 8,9"',
-    ),
-    "repeats": ("N", "runs from a textbook start, of which the best is kept (default: 10)"),
-    "max-iter": ("N", "the most iterations in one run (default: 300)"),
-    "tol": ("X", "stop a run once it changes this little (default: 0, until no row moves)"),
-    "seed": ("N", "the seed of the random choices (default: 0)"),
-    "min-size": ("N", "the fewest rows in a cluster, or its least sum of --size-by"),
-    "max-size": ("N", "the most rows in a cluster, or its largest sum of --size-by"),
-    "size-by": ("NAME", "the column whose sum --min-size and --max-size limit, in place of the rows"),
-}
-REPEATED = (
-    "columns", "exclude", "describe", "log", "categorical", "pool", "ordinal", "column-weights", "missing-values",
-    "exclude-rows", "aggregate", "names",
-)  # fmt: skip
 FILE_HELP = "a workbook (.xlsx, .xlsm, .xlsb, .xls, .ods) or a CSV or text file"
 EXAMPLES = """examples:
   kmeans-xl demo
@@ -137,31 +86,24 @@ def build_parser() -> Parser:
     return parser
 
 
-def _cluster(parser: Parser) -> None:
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def can_be_turned_off(name: str) -> bool:
+    """Whether the switch has a --no- form: it needs one unless it is off in every command."""
+    return name in SEGMENT_DEFAULTS or name in READ_OPTIONS
+
+
+def _cluster(parser: Parser, defaults: Mapping[str, Any]) -> None:
     parser.add_argument("file", metavar="FILE", nargs="?", help=FILE_HELP)
-    parser.add_argument("-k", "--k", help="how many clusters: a number, a range such as 2-8, or auto (default)")
     output = _output(parser, "clusters")
     _json(output)
     output.add_argument("--save-model", metavar="MODEL", help="save the clusters as JSON, for predict")
-    output.add_argument("--classic", action="store_true", help="the old VBA macro's numbers and layout")
-    output.add_argument("--names", action="append", metavar="NAME", help="a cluster's name; repeat for each")
-    output.add_argument(
-        "--data-sheet",
-        action=argparse.BooleanOptionalAction,
-        help="add the sheet Cluster Data, with the rows and their clusters (segment's default)",
-    )
     _reading(parser)
-    _group(parser, "which rows", SHAPING).add_argument(
-        "--transpose", action="store_true", help="the items to cluster are the columns"
-    )
-    _group(parser, "which columns, and how they are prepared", COLUMNS | PREPARING).add_argument(
-        "--geo",
-        action="extend",
-        nargs="*",
-        metavar="NAME",
-        help="rows are places; name the latitude and longitude columns, or leave them to be found",
-    )
-    _group(parser, "how the clusters are found", METHOD)
+    groups = {topic: parser.add_argument_group(topic) for topic in (Topic.ROWS, Topic.COLUMNS, Topic.METHOD)}
+    for topic, group in (groups | {Topic.OUTPUT: output}).items():
+        _add_flags(group, (name for name, spec in OPTIONS.items() if spec.topic == topic), defaults)
 
 
 def _rerun(parser: Parser) -> None:
@@ -185,7 +127,7 @@ def _teach(parser: Parser) -> None:
     parser.add_argument("--seed", metavar="N", help="the seed of the first memberships")
     _output(parser, "step-through")
     _reading(parser)
-    _group(parser, "which two columns", COLUMNS)
+    _add_flags(parser.add_argument_group("which two columns"), ("columns", "exclude", "label_column"), {})
 
 
 def _demo(parser: Parser) -> None:
@@ -202,14 +144,19 @@ def _doctor(parser: Parser) -> None:
 
 
 # Each command's module, usage, summary and flags.
-COMMANDS = {
+COMMANDS: dict[str, tuple[str, str, str, Callable[[Parser], None]]] = {
     "segment": (
         "jobs",
         "FILE [-k K] [flags]",
         "prepare a table, cluster it, and add a report and Cluster Data",
-        _cluster,
+        partial(_cluster, defaults=SEGMENT_DEFAULTS),
     ),
-    "cluster": ("jobs", "FILE [-k K] [flags]", "cluster the numbers as they are and add a report sheet", _cluster),
+    "cluster": (
+        "jobs",
+        "FILE [-k K] [flags]",
+        "cluster the numbers as they are and add a report sheet",
+        partial(_cluster, defaults={}),
+    ),
     "rerun": ("jobs", "BOOK [flags]", "run again as the cells of a report now say", _rerun),
     "predict": ("jobs", "MODEL FILE [flags]", "assign new rows to saved clusters", _predict),
     "teach": ("jobs", "[FILE] [-k K] [flags]", "build a sheet that steps through k-means", _teach),
@@ -220,21 +167,38 @@ COMMANDS = {
 }
 
 
-def _group(parser: Parser, title: str, flags: Flags) -> argparse._ArgumentGroup:
-    group = parser.add_argument_group(title)
-    for name, (value, meaning) in flags.items():
-        group.add_argument(f"--{name}", action="append" if name in REPEATED else "store", metavar=value, help=meaning)
-    return group
+def _add_flags(group: argparse._ArgumentGroup, names: Iterable[str], defaults: Mapping[str, Any]) -> None:
+    """`defaults` are the command's own."""
+    for name in names:
+        spec = OPTIONS.get(name) or READ_OPTIONS[name]
+        flags = ("-k", "--k") if name == "k" else (flag_of(name),)
+        add = partial(group.add_argument, *flags, help=_help(name, spec, defaults))
+        if not spec.value:
+            add(action=argparse.BooleanOptionalAction if can_be_turned_off(name) else "store_true")
+        elif name == "geo":  # alone, or with two names
+            add(action="extend", nargs="*", metavar=spec.value)
+        else:
+            add(action="append" if spec.repeats else "store", metavar=spec.value)
+
+
+def _help(name: str, spec: OptionSpec, defaults: Mapping[str, Any]) -> str:
+    text = f"{spec.help}: {', '.join(spec.choices)}" if spec.choices else spec.help
+    if spec.repeats and name != "geo":
+        text += "; repeat for each"
+    default = defaults.get(name, spec.default)
+    if spec.automatic and defaults.get("prepare") == "auto":
+        default = "decided for you"
+    elif isinstance(default, bool):
+        default = "yes" if default else None
+    return text if default in (None, ()) else f"{text} (default: {as_typed(default)})"
 
 
 def _reading(parser: Parser) -> None:
-    _group(parser, "where the table is (worked out unless given)", READING).add_argument(
-        "--header", action=argparse.BooleanOptionalAction, help="whether the first row holds the names"
-    )
+    _add_flags(parser.add_argument_group(Topic.SOURCE), READ_OPTIONS, {})
 
 
 def _output(parser: Parser, suffix: str) -> argparse._ArgumentGroup:
-    group = parser.add_argument_group("what is written")
+    group = parser.add_argument_group(Topic.OUTPUT)
     group.add_argument("-o", "--output", metavar="OUT", help=f"default: NAME-{suffix}.xlsx, beside FILE")
     group.add_argument("--in-place", action="store_true", help="add the new sheets to FILE itself")
     return group

@@ -2,7 +2,6 @@
 
 import os
 import tempfile
-from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ from kmeans_xl.cli import summary, terminal
 from kmeans_xl.cli.wording import as_flags
 from kmeans_xl.delivery import Delivery, NewSheet
 from kmeans_xl.errors import InputError
-from kmeans_xl.options import SEGMENT_DEFAULTS, Options, ReadOptions
+from kmeans_xl.options import READ_OPTIONS, SEGMENT_DEFAULTS, Options, ReadOptions
 from kmeans_xl.progress import READING, pulsing
 
 
@@ -113,7 +112,7 @@ def _finish(analysis: Analysis, written: Delivery | None, as_json: bool, save_mo
 
 
 def _settings(flags: dict[str, Any]) -> tuple[Options, ReadOptions]:
-    reading = ReadOptions(**{field.name: flags.pop(field.name, None) for field in fields(ReadOptions)})
+    reading = ReadOptions(**{name: flags.pop(name, None) for name in READ_OPTIONS})
     return Options.of(**flags), reading
 
 

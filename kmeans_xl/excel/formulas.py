@@ -18,7 +18,7 @@ from kmeans_xl.excel.settings import option_pairs
 from kmeans_xl.excel.wording import as_arguments
 from kmeans_xl.limits import MAX_K
 from kmeans_xl.messages import sentences
-from kmeans_xl.options import Options, ReadOptions, settings_of
+from kmeans_xl.options import Options, ReadOptions, pairs_of, settings_of
 from kmeans_xl.table import Table, find_table
 from kmeans_xl.table.cells.grid import Grid
 from kmeans_xl.table.names import find_name
@@ -100,7 +100,7 @@ def _settings(call: Call) -> tuple[Options, ReadOptions]:
 def _fit(call: Call) -> Analysis:
     options, reading = _settings(call)
     return _fits.get(
-        (call.data, call.corner, options.to_pairs(), reading),
+        (call.data, call.corner, pairs_of(options), reading),
         len(call.data) * len(call.data[0]),
         lambda: analysis.run(_table(call.data, call.corner, reading), options, wording=as_arguments),
     )

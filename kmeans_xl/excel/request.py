@@ -11,14 +11,14 @@ import xlwings as xw
 from kmeans_xl.errors import WorkbookError
 from kmeans_xl.excel.wording import as_controls, as_controls_or_cells, as_first_controls
 from kmeans_xl.messages import Wording
-from kmeans_xl.options import CHOICES, SEGMENT_DEFAULTS
+from kmeans_xl.options import OPTIONS, SEGMENT_DEFAULTS
 from kmeans_xl.table.cells.address import CellRange
 
 Numbers = Sequence[Any]
 
 # What each position of a list or a tick means. "open" leaves the decision to prepare="auto".
-LIST_ITEMS = {name: CHOICES[name] for name in ("categories", "outliers", "effort")} | {
-    name: ("open", *CHOICES[name]) for name in ("missing", "scale")
+LIST_ITEMS = {name: OPTIONS[name].choices for name in ("categories", "outliers", "effort")} | {
+    name: ("open", *OPTIONS[name].choices) for name in ("missing", "scale")
 }
 _CHOICES_ON_FIRST_TAB = 11
 

@@ -11,6 +11,7 @@ from kmeans_xl.core.symlog import Knees, knee_of, logged, mean_on_scale
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, counted, figure, info, listed, named, quoted, remedy, warning
 from kmeans_xl.options import Options
+from kmeans_xl.options.declared import Missing
 from kmeans_xl.preprocess import Dataset, geo, select
 from kmeans_xl.preprocess.outliers import far_rows
 from kmeans_xl.preprocess.transform import Transformer, fit_transformer, globe
@@ -153,7 +154,7 @@ def _refilled(dataset: Dataset, knees: Knees) -> Dataset:
 
 def _prepare_places(table: Table, options: Options) -> tuple[Dataset, Transformer]:
     pair = _coordinates(table, options)
-    missing = "error" if options.missing == "error" else "drop"
+    missing: Missing = "error" if options.missing == "error" else "drop"
     describe = tuple(name for name in options.describe if table.names[table.find(name)] not in pair)
     dataset = select(
         table, replace(options, geo=pair, describe=describe, columns=None, categories="ignore", missing=missing)

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from kmeans_xl.messages import as_typed, quoted
-from kmeans_xl.options import NONE, Options, settings_of, split_entry
+from kmeans_xl.options import NONE, Options, Pairs, settings_of
+from kmeans_xl.options.parsers import split_entry
 from kmeans_xl.preprocess.ordinal import find_scale
 from kmeans_xl.report.columns_table import ColumnEdit
-from kmeans_xl.report.settings import Pairs, Setting
+from kmeans_xl.report.settings import Setting
 from kmeans_xl.table import Table
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.names import folded

@@ -7,7 +7,7 @@ from functools import partial
 from kmeans_xl.analysis import Analysis
 from kmeans_xl.core.threads import from_both_ends
 from kmeans_xl.delivery import NewSheet
-from kmeans_xl.options import SourcePlace
+from kmeans_xl.options import SourcePlace, pairs_of
 from kmeans_xl.progress import Progress, silent
 from kmeans_xl.report import centroids, details, heat_map, quality, segments, settings, summary, try_row
 from kmeans_xl.report.assignments import distance_measure, write_assignments
@@ -99,7 +99,7 @@ def _write_page(page: Page, analysis: Analysis, place: SourcePlace, advance: Cal
 
     page.part("Change it and run again")
     _point_to_changes(page)
-    columns, pairs = write_columns(page, analysis), settings.settings_pairs(analysis.options, place.reading)
+    columns, pairs = write_columns(page, analysis), pairs_of(analysis.options, place.reading)
     settings.write_settings(page, pairs, names)
     settings.write_source(page, place)
 

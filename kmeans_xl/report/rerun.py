@@ -12,7 +12,7 @@ from kmeans_xl.analysis.source_rows import source_rows
 from kmeans_xl.analysis.tables.columns import renamed_sources
 from kmeans_xl.errors import InputError, SourceMovedError
 from kmeans_xl.messages import as_typed, named, quoted, warning
-from kmeans_xl.options import NONE, Options, ReadOptions, SourcePlace, settings_of
+from kmeans_xl.options import NONE, Options, Pairs, ReadOptions, SourcePlace, settings_of
 from kmeans_xl.preprocess.auto import Decisions
 from kmeans_xl.progress import Progress, silent
 from kmeans_xl.report.cells import MODEL, RUN, ReportCell, ReportCells, Rows, addresses, store
@@ -20,7 +20,7 @@ from kmeans_xl.report.columns_table import ColumnEdit, read_edits
 from kmeans_xl.report.edits import CLUSTERED, NAMING_COLUMNS, SHAPING_ROLES, EditedOptions, column_in
 from kmeans_xl.report.model_cells import model_in
 from kmeans_xl.report.names import typed_names, with_names_carried
-from kmeans_xl.report.settings import SOURCE_NAMES, Pairs, Setting, as_cells, read_settings, read_source
+from kmeans_xl.report.settings import SOURCE_NAMES, Setting, as_cells, read_settings, read_source
 from kmeans_xl.sheet.page import Page
 from kmeans_xl.table import Table
 from kmeans_xl.table.names import folded
@@ -80,6 +80,7 @@ class Rerun:
         sheet, box, visible_only = (self._source[name].text for name in SOURCE_NAMES)
         if visible_only.lower() not in ("", "true", "false"):
             raise self._source["visible_only"].mistake("Choose true or false.")
+        sheet = sheet and as_typed(self._source["sheet"].value)  # a sheet's name may end in a space
         self.place = SourcePlace(
             replace(reading, sheet=sheet or None, range=box or None), visible_only.lower() == "true"
         )

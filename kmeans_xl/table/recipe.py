@@ -1,12 +1,13 @@
 """How a table was brought into shape, kept so that new data can take the same way."""
 
 from dataclasses import dataclass
+from typing import get_args
 
-from kmeans_xl.options import AGGREGATES
+from kmeans_xl.options.declared import Aggregate
 
 LINES = "Lines"
 # "tenure" is the days since the first date, and "usual" the value on most of an item's lines.
-FUNCTIONS = (*AGGREGATES, "count", "tenure", "usual")
+FUNCTIONS = (*get_args(Aggregate), "count", "tenure", "usual")
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,5 @@
 import itertools
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ from hypothesis import strategies as st
 from sklearn.cluster import KMeans
 
 from kmeans_xl import core
-from kmeans_xl.options import CHOICES
+from kmeans_xl.options.declared import Start
 from tests.core.cases import blobs, every_grouping, reference_table, same_partition, seeds, sse_of
 
 
@@ -36,7 +37,7 @@ def test_reaches_proved_optima(shared, name, k):
     assert core.fit(x, k).sse == pytest.approx(case.best_known_sse, rel=case.rel_tol)
 
 
-@pytest.mark.parametrize("init", CHOICES["init"][:-1])
+@pytest.mark.parametrize("init", get_args(Start)[:-1])
 @settings(max_examples=10)
 @given(seed=seeds)
 def test_row_order_and_copies_change_nothing(init, seed):
@@ -97,7 +98,7 @@ def test_the_ward_start_is_that_of_r(shared, expected):
     np.testing.assert_allclose(sorted(start.tolist()), sorted(means))
 
 
-@pytest.mark.parametrize("init", CHOICES["init"][1:-1])
+@pytest.mark.parametrize("init", get_args(Start)[1:-1])
 def test_textbook_starts_find_separate_groups(init):
     truth = np.arange(90) % 3
     x = blobs(0, 90, 2, 1) + 30 * np.eye(3)[truth, :2]

@@ -17,7 +17,7 @@ from pyvbaanalysis import ConditionalCompilationEnvironment, analyze_office_file
 
 from kmeans_xl.excel.build import SOURCES
 from kmeans_xl.excel.request import Choices
-from kmeans_xl.options import CHOICES
+from kmeans_xl.options import OPTIONS
 from tests.excel.vba_host import SYSTEMS, modules
 from tests.excel.vba_tree import our_procedures, walk
 
@@ -227,6 +227,6 @@ def test_python_reads_the_choices_in_the_order_of_the_ribbon(controls):
         name = control.get("id").removeprefix("kmeans_")
         if len(control) and name != "first_column":
             values = [item.get("id").removeprefix(f"{name}_") for item in control]
-            assert [value for value in values if value != "open"] == list(CHOICES[name])
+            assert [value for value in values if value != "open"] == list(OPTIONS[name].choices)
             sent = [Choices(**{name: position}).options("").get(name) for position in range(len(values))]
             assert sent == [None, *values[1:]]

@@ -10,7 +10,7 @@ from sklearn.metrics import adjusted_rand_score
 import kmeans_xl as kx
 from kmeans_xl.analysis import run
 from kmeans_xl.excel import formulas
-from kmeans_xl.options import OPTION_NAMES, Options
+from kmeans_xl.options import OPTIONS, Options, pairs_of, settings_of
 from kmeans_xl.preprocess.auto import decide
 from kmeans_xl.table import as_table
 from tests.analysis.helpers import analyse, blobs, said, towns
@@ -106,12 +106,12 @@ def test_cluster_has_the_columns_table_too():
 def test_the_decided_options_repeat_the_run_as_keywords_and_as_cells(case):
     make, given = CASES[case]
     analysis = analyse(make(), 3, prepare="auto", **given)
-    keywords = {name: getattr(analysis.options, name) for name in OPTION_NAMES} | {"prepare": "none"}
+    keywords = {name: getattr(analysis.options, name) for name in OPTIONS} | {"prepare": "none"}
     assert kx.cluster(make(), **keywords).labels.equals(analysis.labels)
-    pairs = analysis.options.to_pairs()
-    again = run(as_table(make()), Options.from_pairs(pairs))
+    pairs = pairs_of(analysis.options)
+    again = run(as_table(make()), settings_of(pairs)[0])
     assert again.labels.equals(analysis.labels)
-    assert again.options.to_pairs() == pairs
+    assert pairs_of(again.options) == pairs
     file = io.BytesIO()
     kx.Model(analysis.classifier).save(file)
     assert kx.load(io.BytesIO(file.getvalue())).predict(make()).equals(analysis.labels)
@@ -130,9 +130,9 @@ def test_a_formula_with_auto_gives_the_clusters_of_segment(case):
 def test_the_order_of_the_rows_decides_nothing_and_a_weight_equals_repeated_rows(case):
     make, given = CASES[case]
     data, counts = make(), np.random.default_rng(1).integers(4, size=ROWS)
-    assert decided(data.sort_values(data.columns[-1]), **given).to_pairs() == decided(data, **given).to_pairs()
-    weighted = [pair for pair in decided(data, weights=counts, **given).to_pairs() if pair[0] != "weights"]
-    assert weighted == decided(data.iloc[np.arange(ROWS).repeat(counts)], **given).to_pairs()
+    assert pairs_of(decided(data.sort_values(data.columns[-1]), **given)) == pairs_of(decided(data, **given))
+    weighted = [pair for pair in pairs_of(decided(data, weights=counts, **given)) if pair[0] != "weights"]
+    assert weighted == pairs_of(decided(data.iloc[np.arange(ROWS).repeat(counts)], **given))
 
 
 def test_sorting_by_the_last_column_does_not_make_it_a_class():
@@ -148,7 +148,7 @@ def test_an_option_that_is_given_wins():
     assert kx.segment(data, 2, columns=["Region", "Age"]).columns == ["Region", "Age"]
     assert "Total" in kx.segment(data, 2, log="Total").columns
     assert decided(towns(), geo=False).geo is None
-    assert ("geo", "(none)") in decided(towns(), geo=False).to_pairs()
+    assert ("geo", "(none)") in pairs_of(decided(towns(), geo=False))
     options = decided(with_text(), categories="include", pool=(), column_weights={"Status": 3})
     assert (options.pool, options.column_weights) == ((), {"Status": 3})
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import kmeans_xl as kx
-from kmeans_xl.options import Options
+from kmeans_xl.options import Options, pairs_of, settings_of
 from kmeans_xl.preprocess import answers
 from kmeans_xl.preprocess.ordinal import find_scale, score_answers
 from kmeans_xl.table import as_table
@@ -121,7 +121,7 @@ def test_an_answer_that_is_not_listed_is_named_with_its_cell(tmp_path):
 @pytest.mark.parametrize("listed", [("1=Bad", "2", "3=Good"), ("a|b", ">=5"), ("Low", "High=5")])
 def test_any_answers_come_back_from_cells(listed):
     options = Options.of(ordinal={"Rate (1=low)": listed})
-    assert Options.from_pairs(options.to_pairs()).ordinal == {"Rate (1=low)": listed}
+    assert settings_of(pairs_of(options))[0].ordinal == {"Rate (1=low)": listed}
 
 
 def test_typed_answers_may_hold_equals_signs():

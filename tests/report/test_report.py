@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from sklearn.metrics import silhouette_samples
 
-from kmeans_xl.options import Options
+from kmeans_xl.options import Options, pairs_of, settings_of
 from kmeans_xl.report import assignments
 from kmeans_xl.sheet import palette
 from tests.report.reading import SHEET, Book, analyse, blobs
@@ -91,8 +91,8 @@ def test_the_settings_block_gives_the_same_options():
     options = {"columns": ["v0", "v2"], "scale": "range", "column_weights": {"v2": 2.5}, "seed": 7}
     book = Book.of(analyse(blobs(), 3, **options))
     address = next(text for text in book.texts if text.startswith("To repeat")).split("pick ")[1].split()[0]
-    read = Options.from_pairs([cell.value for cell in row] for row in book.sheet[address])
-    assert read.to_pairs() == Options.of(k=3, effort="quick", **options).to_pairs()
+    read, _ = settings_of([cell.value for cell in row] for row in book.sheet[address])
+    assert pairs_of(read) == pairs_of(Options.of(k=3, effort="quick", **options))
 
 
 @pytest.mark.parametrize(("ids", "written"), [([7, 8, 9, 10], [7, 8, 9, 10]), (["7", "8", "9", "10"],) * 2])
