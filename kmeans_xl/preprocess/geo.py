@@ -8,13 +8,12 @@ import numpy as np
 
 from kmeans_xl.arrays import Floats, Mask
 from kmeans_xl.errors import InputError
+from kmeans_xl.lexicon import Idea, spaced
 from kmeans_xl.messages import counted, listed, named, warning
 from kmeans_xl.preprocess import Dataset
 
 EARTH_RADIUS_KM = 6371.0088  # the mean radius
 
-_LATITUDE = {"latitude", "lat", "breitengrad", "latitud", "latitudine"}
-_LONGITUDE = {"longitude", "lon", "lng", "long", "längengrad", "longitud", "longitudine"}
 _LIMITS = ((-90, 90), (-180, 360))
 # More impossible rows than this are not slips of the finger: the columns are swapped, or not in degrees.
 MOST_IMPOSSIBLE = 0.25
@@ -22,11 +21,11 @@ MOST_IMPOSSIBLE = 0.25
 
 def coordinate_names(names: Sequence[str]) -> tuple[list[str], list[str]]:
     """The columns that are named like a latitude, and those named like a longitude."""
-    return _named(names, _LATITUDE), _named(names, _LONGITUDE)
+    return _named(names, Idea.LATITUDE.words), _named(names, Idea.LONGITUDE.words)
 
 
-def _named(names: Sequence[str], wanted: set[str]) -> list[str]:
-    words = {name: re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()) for name in names}
+def _named(names: Sequence[str], wanted: frozenset[str]) -> list[str]:
+    words = {name: re.findall(r"[^\W\d_]+", spaced(name)) for name in names}
     alone = [name for name in names if len(words[name]) == 1 and words[name][0] in wanted]
     # "Long" is also an ordinary word, so in a longer name it counts only if no other does.
     return (

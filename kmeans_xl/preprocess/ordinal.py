@@ -5,11 +5,11 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import NamedTuple
 
 from kmeans_xl.arrays import Ints
-from kmeans_xl.preprocess import answers as usual
+from kmeans_xl.lexicon import Idea, expanded
 from kmeans_xl.table import identifiers
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.names import folded
@@ -207,14 +207,13 @@ def _key(text: str) -> str:
 
 def _wordings(step: str) -> Iterator[str]:
     for wording in step.removeprefix("?").split("/"):
-        parts = (part.split(",") for part in re.split("[{}]", wording))
-        yield from (" ".join("".join(choice).split()) for choice in product(*parts))
+        yield from expanded(wording)
 
 
 @cache
 def _ladders() -> list[_Ladder]:
     ladders = []
-    for scale in (*usual.TWO_SIDED, *usual.ONE_SIDED, *usual.GRADES):
+    for scale in (*Idea.TWO_SIDED_SCALE.entries, *Idea.ONE_SIDED_SCALE.entries, *Idea.GRADES.entries):
         steps = scale.split("|")
         wordings = [list(_wordings(step)) for step in steps]
         ladders.append(
@@ -222,8 +221,8 @@ def _ladders() -> list[_Ladder]:
                 wordings=tuple(first.capitalize() for first, *_ in wordings),
                 steps={_key(wording): step for step, each in enumerate(wordings) for wording in each},
                 usual=tuple(position for position, step in enumerate(steps) if not step.startswith("?")),
-                two_sided=scale in usual.TWO_SIDED,
-                fewest=3 if scale in usual.GRADES else 2,
+                two_sided=scale in Idea.TWO_SIDED_SCALE.entries,
+                fewest=3 if scale in Idea.GRADES.entries else 2,
             )
         )
     return ladders
@@ -231,7 +230,7 @@ def _ladders() -> list[_Ladder]:
 
 @cache
 def _no_opinion() -> frozenset[str]:
-    return frozenset(map(_key, _wordings(usual.NO_OPINION)))
+    return frozenset(map(_key, Idea.NO_OPINION.words))
 
 
 @cache

@@ -4,53 +4,37 @@ import datetime as dt
 import math
 import re
 from collections import Counter
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from kmeans_xl.arrays import Floats, Ints
-from kmeans_xl.table.cells.cell_types import NON_ANSWERS, Kind
+from kmeans_xl.lexicon import Idea, spaced
+from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.cells.column import Cells
 from kmeans_xl.table.cells.typed_numbers import Mark, spelling
-from kmeans_xl.table.identifiers import spaced
 from kmeans_xl.table.table import HEAD, Column
 
-# For each quantity, the size of each unit and its spellings. The first spelling is the one that is shown.
-_QUANTITIES: dict[str, dict[float, str]] = {
+# For each quantity, the size of each unit, by the symbol that is shown. The lexicon has the other spellings.
+_QUANTITIES: dict[str, dict[str, float]] = {
     "time": {
-        0.001: "ms msec millisecond",
-        1: "s sec second sek sekunde sekunden seg segundo seconde secondi сек с 秒",
-        60: "min mn minute minuten minuto minuti minut menit dk dakika мин 分 分钟 분",
-        3600: "h hr hour std stunde stunden hora heure ore uur godz jam saat ч час часа часов 小时 時間 시간",
-        86_400: "days d day tag tage día dia jour giorno giorni dag dagen dni hari gün день дня дней 天 일",
-        604_800: "weeks wk week woche wochen semana semaine",
-        2_629_800: "months mo mth month monat monate mes meses mois mesi bulan",
-        31_557_600: "years y yr year jahr jahre año ano an anno anni jaar lat tahun yıl год года лет",
+        "ms": 0.001, "s": 1, "min": 60, "h": 3600, "days": 86_400, "weeks": 604_800, "months": 2_629_800,
+        "years": 31_557_600,
     },
-    "mass": {
-        0.001: "mg мг", 1: "g gr gm gram gramm gramme gramo г", 1000: "kg kilo kilogram кг", 1e6: "t tonne т",
-        28.349523125: "oz ounce", 453.59237: "lb pound",
-    },
-    "volume": {
-        1: "ml cc cm3 cm³ мл", 10: "cl", 100: "dl", 1000: "l lt ltr litre liter litro л", 1e6: "m³ m3",
-        29.5735295625: "fl\xa0oz floz",
-    },
-    "length": {
-        0.001: "mm мм", 0.01: "cm см", 1: "m metre meter metro м", 1000: "km км",
-        0.0254: 'in inch inches " ″', 0.3048: "ft foot feet ' ′", 0.9144: "yd yard", 1609.344: "mi mile",
-    },
-    "area": {
-        1: "m² m2 sqm qm м²", 1e4: "ha", 1e6: "km² km2", 0.09290304: "sq\xa0ft sqft ft² ft2", 4046.8564224: "acre",
-    },
-    "speed": {1: "km/h kmh kph", 1.609344: "mph", 3.6: "m/s"},
-    "energy": {1: "kJ", 4.184: "kcal", 3.6: "Wh", 3600: "kWh", 3.6e6: "MWh"},
-    "power": {1: "W watt", 1000: "kW"},
-    "storage": {1: "KB", 1000: "MB", 1e6: "GB", 1e9: "TB"},
-    "frequency": {1: "Hz", 1e3: "kHz", 1e6: "MHz", 1e9: "GHz"},
-    "Celsius": {1: "°C ºC ℃"},
-    "Fahrenheit": {1: "°F ºF ℉"},
-    "number": {1e3: "k thousand tsd", 1e4: "万", 1e6: "M mio million", 1e9: "B bn billion mrd"},
+    "mass": {"mg": 0.001, "g": 1, "kg": 1000, "t": 1e6, "oz": 28.349523125, "lb": 453.59237},
+    "volume": {"ml": 1, "cl": 10, "dl": 100, "l": 1000, "m³": 1e6, "fl oz": 29.5735295625},
+    "length": {"mm": 0.001, "cm": 0.01, "m": 1, "km": 1000, "in": 0.0254, "ft": 0.3048, "yd": 0.9144, "mi": 1609.344},
+    "area": {"m²": 1, "ha": 1e4, "km²": 1e6, "sq ft": 0.09290304, "acre": 4046.8564224},
+    "speed": {"km/h": 1, "mph": 1.609344, "m/s": 3.6},
+    "energy": {"kJ": 1, "kcal": 4.184, "Wh": 3.6, "kWh": 3600, "MWh": 3.6e6},
+    "power": {"W": 1, "kW": 1000},
+    "storage": {"KB": 1, "MB": 1000, "GB": 1e6, "TB": 1e9},
+    "frequency": {"Hz": 1, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9},
+    "Celsius": {"°C": 1},
+    "Fahrenheit": {"°F": 1},
+    "number": {"k": 1e3, "万": 1e4, "M": 1e6, "B": 1e9},
 }  # fmt: skip
 PLAIN = ""  # the unit of 1.2M, which is a plain number
 CLOCK = "h:mm"  # 1:30 alone may be hours or minutes. Either way it is 1.5 of them
@@ -60,12 +44,6 @@ _WORD = r"(?:fl|sq)\.? ?(?:oz|ft)|(?:[ck]?m|ft)[23]$|[°º] ?[CF]|[^\W\d_]{1,12}
 _PART = re.compile(rf"({_NUMBER})(\s*)({_WORD})\.?[\s,]*")
 _LEAD = re.compile(r"([-−+]?)[$€£¥₹]?\s*")
 _CLOCK = re.compile(r"(?:(\d+)(?:\.| days?,? ))?(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)")
-_NO_UNITS = frozenset({"st", "nd", "rd", "th", "am", "pm", "uhr", "q"})
-_TIME_OF_DAY = re.compile(
-    "time|timestamp|start(?:ed)?|end(?:ed)?|beginn?|open(?:s|ing)?|clos(?:es?|ing)|arrival|departure|clock|at|in|out"
-    "|uhrzeit|zeit|ende|hora|horario|heure|début|fin|ora|orario|tijd|godzina|время|saat|时间|時刻"
-)
-_SPAN = re.compile("duration|elapsed|total|spent|average|avg|finish|chip|net|lap|sleep|hours|dauer|duración|durée")
 _LEAST_READ = 0.9  # of a column's values
 _LONGEST = 40
 
@@ -76,15 +54,19 @@ class _Known(NamedTuple):
     name: str
 
 
-_KNOWN = {
-    word.replace("\xa0", ""): _Known(quantity, size, words.split(" ")[0].replace("\xa0", " "))
-    for quantity, units in _QUANTITIES.items()
-    for size, words in units.items()
-    for word in words.split(" ")
-}
-# A capital letter alone is seldom a unit: 4G, 3D, 12A.
-_KNOWN |= {word.lower(): unit for word, unit in _KNOWN.items() if len(word) > 1}
-_KNOWN |= {"L": _KNOWN["l"], "K": _KNOWN["k"], PLAIN: _Known("number", 1, PLAIN), CLOCK: _KNOWN["h"]}
+@cache
+def _units() -> dict[str, _Known]:
+    """By each spelling, without its spaces."""
+    units = {
+        name.replace(" ", ""): _Known(quantity, size, name)
+        for quantity, sizes in _QUANTITIES.items()
+        for name, size in sizes.items()
+    }
+    for name, *spellings in (entry.replace(" ", "").split("|") for entry in Idea.UNIT.entries):
+        units |= dict.fromkeys(spellings, units[name])
+    # A capital letter alone is seldom a unit: 4G, 3D, 12A.
+    units |= {word.lower(): unit for word, unit in units.items() if len(word) > 1}
+    return units | {"L": units["l"], "K": units["k"], PLAIN: _Known("number", 1, PLAIN), CLOCK: units["h"]}
 
 
 class Unit(NamedTuple):
@@ -114,7 +96,8 @@ def survey_units(column: Column, rows: Ints) -> Survey | None:
         return None
     values = Counter(_objects(cells, written))
     read = {value: parts for value in values if (parts := _parts(value))}
-    unread = sum(n for value, n in values.items() if value not in read and str(value).lower() not in NON_ANSWERS)
+    non_answers = Idea.NON_ANSWER.words
+    unread = sum(n for value, n in values.items() if value not in read and str(value).lower() not in non_answers)
     plain = len(rows) - len(written)
     if unread > (1 - _LEAST_READ) * len(rows) or len(read) + plain < 2:
         return None
@@ -167,8 +150,9 @@ def described(unit: Unit) -> str:
 
 def is_time_of_day(column: Column, rows: Ints, unit: Unit) -> bool:
     """Whether times such as 14:30 say when, and not how long: by the heading, if most fall in waking hours."""
-    words = spaced(column.name).split()
-    if column.holds != Kind.DATE or not any(map(_TIME_OF_DAY.fullmatch, words)) or any(map(_SPAN.fullmatch, words)):
+    words = set(spaced(column.name).split())
+    is_span = any(words & idea.words for idea in (Idea.DURATION, Idea.TOTAL, Idea.AVERAGE))
+    if column.holds != Kind.DATE or not words & Idea.TIME_OF_DAY.words or is_span:
         return False
     hours = amounts(column.cells, unit)[rows] * _meaning(unit.name, "").size / 3600
     return bool(np.nanmax(hours) < 24 and np.nanmedian(hours) >= 6)
@@ -197,7 +181,7 @@ def _parts(value: object) -> list[tuple[str, str]]:
     text = re.sub(r"(?<=\dh) ?([0-5]\d)$", r"\1min", text)  # 2h30
     while position < len(text):
         part = _PART.match(text, position)
-        if not part or not spelling(part[1]) or part[3].lower() in _NO_UNITS:
+        if not part or not spelling(part[1]) or part[3].lower() in Idea.NO_UNIT.words:
             return []
         if not _known(part[3]) and part[3].isascii() and not _could_be_unit(part[3], is_apart=bool(part[2])):
             return []  # a code such as 12A, or a name such as 3 Oaks
@@ -227,15 +211,15 @@ def _seconds(value: object) -> float | None:
 def _known(word: str) -> _Known | None:
     bare = word.replace(" ", "").replace(".", "")
     spellings = (bare, bare.lower(), bare.lower().removesuffix("s")) if len(bare) > 1 else (bare,)
-    return next((_KNOWN[each] for each in spellings if each in _KNOWN), None)
+    return next((_units()[each] for each in spellings if each in _units()), None)
 
 
 def _meaning(word: str, quantity: str) -> _Known:
     """`quantity` is the column's, which settles "m". An unknown unit is a quantity of its own, with no size."""
     if word == ":" or (word == "m" and quantity == "time"):
-        return _KNOWN["min"]
+        return _units()["min"]
     if word == "m" and quantity == "number":
-        return _KNOWN["M"]
+        return _units()["M"]
     singular = word.casefold().removesuffix("s")
     return _known(word) or _Known(singular, 0, singular)
 

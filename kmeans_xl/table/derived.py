@@ -1,16 +1,15 @@
 """Columns that are no measurements of their own: outcomes, totals, working, a survey tool's records, and codes."""
 
-import re
 from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from kmeans_xl.arrays import Floats, Ints
+from kmeans_xl.lexicon import Idea, Phrase, spaced
 from kmeans_xl.messages import named, quoted
 from kmeans_xl.table import identifiers, relations
 from kmeans_xl.table.cells.cell_types import Kind
-from kmeans_xl.table.identifiers import spaced
 from kmeans_xl.table.table import Column, Table
 from kmeans_xl.table.totals.total_rows import names_a_total
 
@@ -18,36 +17,15 @@ _SAMPLE = 100  # rows
 _MOST_CLASSES = 12
 _PROJECTED = 0.7  # of the first axis' variance
 _SORTED_BY_DESIGN = 20  # rows
-_OUTCOME = re.compile(
-    r"(?:is |has |true |actual )?(?:class|label|target|outcome|churn(?:ed)?|exited|attrition|default(?:ed)?|survived"
-    r"|diagnosis|species|variety|cultivar|fraud|purchased|converted|clase|classe|klasse|klasa|kelas|класс|sınıf"
-    r"|etiqueta|rótulo|diagn[oó]stico|диагноз|类别|标签)(?: label| class| variable| flag| id| ?\d)?"
+_OUTCOME = Phrase(rf"(?:is |has |true |actual )?{Idea.OUTCOME}(?: label| class| variable| flag| id| ?\d)?")
+_ASSIGNMENT = Phrase(rf"(?:.* )?(?:{Idea.CLUSTER}|k ?means)\d*(?: (?!size|count|weight).*)?|{Idea.CLUSTER_HEADING}")
+_PROJECTION = Phrase(rf"{Idea.COMPONENT} ?[\dxy]")
+_DISTANCE = Phrase(
+    rf"(?:.* )?(?:{Idea.DISTANCE}|d)(?: .*)? ?(?:[ckmц]|centr\w+|центр\w*|кластер\w*|{Idea.CENTRE}|{Idea.CLUSTER})"
+    r" ?\d\d?|(?:centroide?|центроид\w*) ?\d\d?"
 )
-_ASSIGNMENT = re.compile(
-    r"(?:.* )?(?:[ck]l[au]ster|clúster|k ?means|k[üu]me(?:si)?|skupienie|conglomerado|кластера?|cụm)\d*"
-    r"(?: (?!size|count|weight).*)?|.*(?:聚类|簇|クラスタ|군집).*"
-)
-_SILHOUETTE = re.compile(r"\b(?:sil[hou]+et|sylwetk|силуэт)|轮廓")
-_PROJECTION = re.compile(r"(?:pca?|t ?sne|umap|(?:principal )?componente?|komponen) ?[\dxy]")
-_DISTANCE = re.compile(
-    r"(?:.* )?(?:dist(?:ance|ancia|ância|anza|anz)?|jarak|abstand|расстояние|odległość|uzaklık|khoảng cách|d)"
-    r"(?: .*)? ?(?:(?:c|k|m|ц|centr\w+|center|cluster|klaster|pusat|центр\w*|кластер\w*) ?\d\d?)"
-    r"|(?:centroide?|центроид\w*) ?\d\d?"
-)
-_NUMBERED_CENTRE = re.compile(
-    r"(?:.* )?(?:d?[ckdm]|dist\w*|jarak|расстояние|[ck]l[au]ster|кластер|grupo) ?\d\d?(?: \d)?"
-)
-# The first are a survey tool's own. The others count only beside them.
-_SURVEY_TOOL = re.compile(
-    r"response ?id|collector id|duration in seconds|recorded ?date|distribution channel|user language|submitdate"
-    r"|lastpage|last page|startlanguage|start language|submission time|completion time|ip ?address|ipaddr"
-)
-_BESIDE_SURVEY_TOOL = re.compile(
-    r"(?:start|end)(?: ?date| time)?|status|response type|progress|finished|respondent id|recipient .*|seed|index"
-    r"|external (?:data )?reference|location (?:latitude|longitude|accuracy)|custom data.*|datestamp|date submitted"
-    r"|q (?:recaptcha|relevant|total ?duration|ballot).*|interviewtime|total time|uuid|version|validation status"
-    r"|.* (?:first click|last click|page submit|click count)|last modified time|submitted by"
-)
+_NUMBERED_CENTRE = Phrase(rf"(?:.* )?(?:d?[ckdm]|dist\w*|{Idea.DISTANCE}|{Idea.CLUSTER}|grupo) ?\d\d?(?: \d)?")
+_SURVEY_TOOL = Phrase(f"{Idea.SURVEY_RESPONSE}|{Idea.SURVEY_RECORD}")
 
 
 class Suspect(NamedTuple):
@@ -80,10 +58,10 @@ def suspects(table: Table, rows: Ints) -> dict[int, Suspect]:
 
 def _bookkeeping(table: Table) -> dict[int, Suspect]:
     headings = [[spaced(name) for name in (column.name, *column.aliases)] for column in table.columns]
-    own = {j for j, names in enumerate(headings) if any(map(_SURVEY_TOOL.fullmatch, names))}
-    beside = {j for j, names in enumerate(headings) if own and any(map(_BESIDE_SURVEY_TOOL.fullmatch, names))}
+    own = {j for j, names in enumerate(headings) if any(map(_SURVEY_TOOL.matches, names))}
+    beside = {j for j, names in enumerate(headings) if own and any(map(Idea.BESIDE_SURVEY_RECORD.matches, names))}
     # A log of web visits has an IP address and a duration too, but no ID of a response.
-    is_export = any(re.match("respon|collector|submi|last ?page|completion", name) for j in own for name in headings[j])
+    is_export = any(Idea.SURVEY_RESPONSE.matches(name) for j in own for name in headings[j])
     if not is_export or len(own | beside) < 2:
         return {}
     return dict.fromkeys(own | beside, Suspect("bookkeeping", "a survey tool's own record"))
@@ -95,7 +73,7 @@ def _derived(table: Table, numeric: list[int], x: Floats, sample: Ints) -> dict[
     derived = {
         j: Suspect("total", f"the {how} of other columns") for j, how in formulas.items() if how in ("sum", "mean")
     }
-    distances = [j for j in numeric if formulas[j] == "distance" or _DISTANCE.fullmatch(spaced(table.names[j]))]
+    distances = [j for j in numeric if formulas[j] == "distance" or _DISTANCE.matches(spaced(table.names[j]))]
     distances = distances if len(distances) > 1 else []
     if len(x) >= relations.FEWEST_ROWS and len(numeric) > 2:
         sieve = relations.follows_from_earlier(np.nan_to_num(x))
@@ -118,7 +96,7 @@ def _derived(table: Table, numeric: list[int], x: Floats, sample: Ints) -> dict[
 
 def _working(table: Table, numeric: list[int], distances: set[int], sample: Ints) -> dict[int, Suspect]:
     """The distances to centres, and the columns after them that pick the nearest."""
-    numbered = {j for j in numeric if _NUMBERED_CENTRE.fullmatch(spaced(table.names[j]))}
+    numbered = {j for j in numeric if _NUMBERED_CENTRE.matches(spaced(table.names[j]))}
     candidates = np.array(sorted(distances | numbered), np.intp)
     working = dict.fromkeys(distances, Suspect("working", "a distance to a centre"))
     for run in np.split(candidates, np.flatnonzero(np.diff(candidates) > 1) + 1) if len(candidates) > 1 else ():
@@ -153,7 +131,7 @@ def _outcomes(table: Table, numeric: list[int], x: Floats, rows: Ints, sample: I
     outcomes = {
         j: Suspect("outcome", "named like an outcome or a class")
         for j, column in enumerate(table.columns)
-        if _OUTCOME.fullmatch(spaced(column.name)) and _has_classes(column, sample)
+        if _OUTCOME.matches(spaced(column.name)) and _has_classes(column, sample)
     }
     last = len(table.columns) - 1
     if outcomes or len(numeric) < 3 or numeric[-1] != last or len(rows) < 12:
@@ -176,11 +154,11 @@ def _earlier_analysis(table: Table, numeric: list[int], x: Floats) -> dict[int, 
     reasons = {
         c: "named like the clusters of an earlier analysis"
         for c, heading in enumerate(headings)
-        if _ASSIGNMENT.fullmatch(heading) and _are_cluster_numbers(x[:, c])
+        if _ASSIGNMENT.matches(heading) and _are_cluster_numbers(x[:, c])
     }
     if reasons:
-        reasons |= {c: "a score of earlier clusters" for c, name in enumerate(headings) if _SILHOUETTE.search(name)}
-    axes = [c for c, heading in enumerate(headings) if _PROJECTION.fullmatch(heading)]
+        reasons |= {c: "a score of earlier clusters" for c, name in enumerate(headings) if Idea.SILHOUETTE.is_in(name)}
+    axes = [c for c, heading in enumerate(headings) if _PROJECTION.matches(heading)]
     inputs = [c for c in range(len(numeric)) if c not in axes and c not in reasons]
     if 0 < len(axes) < len(inputs) and _explained_share(x[:, axes[0]], x[:, inputs]) > _PROJECTED:
         reasons |= dict.fromkeys(axes, "a projection of the other columns")

@@ -2,63 +2,36 @@
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints
+from kmeans_xl.lexicon import Idea, Phrase, spaced
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.table import HEAD, Column
 
-_THINGS = (
-    "customer|cust|client|account|acct|user|member|employee|emp|student|patient|subject|participant|respondent"
-    "|person|passenger|player|product|prod|item|article|store|shop|branch|order|invoice|ticket|transaction"
-    "|case|record|sample|row|obs|observation|serial|policy|vendor|supplier|site|station|kunde|kunden|artikel"
-    "|filiale|filial|sucursal|cabang|şube|филиал"
-)
 # Enough by itself.
-_ID = re.compile(
-    rf"(?:.* )?(?:id|uid|uuid|guid|identifier|sku|isbn|ean|upc|ssn|fips|zip|zipcode|postcode|plz)"
-    rf"(?: no| number| #| \d)?|id .*|(?:{_THINGS})(?:id| ?no| ?nr| ?key| #)|(?!.* of )(?:.* )?code"
+_ID = Phrase(
+    rf"(?:.* )?{Idea.ID}(?: no| number| #| \d)?|id .*|{Idea.THING}(?:id| ?no| ?nr| ?key| #)|(?!.* of )(?:.* )?code"
 )
 # The same in other languages, which put the word first or last, or join it to another.
-_FOREIGN_ID = re.compile(
-    r"(?!.* d[ei] c[oó]di)(?:.* )?(?:c[oó]digos?|codice|kode|kod|kód|koodi|kodu|код|clave|mã|ubigeo|teryt|окато|октмо"
-    r"|инн|nisn|geoid)(?: .*)?|ibge|insee|istat|cpf|cnpj|cep|dni|nim|npm|nik|ags"
-    r"|(?:code|cve|cd|co) (?:uf|ent|mun\w*|loc|geo|insee|postal|commune|r[eé]gion|d[eé]partement|client)(?: .*)?"
-    r"|.*(?:kennziffer|schlüssel|postleitzahl|kodepos|编号|编码|代码|学号|序号|編號|代碼|コード|番号|코드|번호)"
-)
+_FOREIGN_ID = Phrase(rf"(?!.* d[ei] c[oó]di)(?:.* )?(?:{Idea.CODE}|{Idea.REGISTER})(?: .*)?|{Idea.ID_HEADING}")
 # An office's code may have levels, as in 32.01. A decimal under "ID" or "NIM" is a diameter or a margin.
-_DOTTED_CODE = re.compile(r"(?:c[oó]digo|codice|kode|kod|код)(?: .*)?")
+_DOTTED_CODE = Phrase(f"{Idea.CODE}(?: .*)?")
 # Also a fish, and chemical oxygen demand.
 _COD = re.compile(r"c[oó]d(?: (?!mg|ppm|in|out|kg|t)|(?=mun|ibge|prov|reg|cli)).+|cód")
 # Or the sales made by phone, if the numbers are short.
-_PHONE = re.compile(r"(?:.* )?(?:phone|telephone|fax)(?: no| number| #| \d)?")
+_PHONE = Phrase(rf"(?:.* )?{Idea.PHONE}(?: no| number| #| \d)?")
 # "Units #" and "Staff (no.)" count things.
 _COUNT = re.compile(r".*(?:[^\Wsiu]s\W+(?:no|nr|num|number|#)\W*|\w\s*\((?:no|nr|num|number|#)\.?\))", re.IGNORECASE)
 # In a later column these may as well be amounts: Yes and No, Online and Store, a price Index.
-_ID_OR_AMOUNT = re.compile(rf"no|num|number|#|index|{_THINGS}")
-_THING = re.compile(rf"(?:{_THINGS})(?: ?num| ?number| ?nummer)?")
+_ID_OR_AMOUNT = Phrase(f"no|num|number|#|index|{Idea.THING}")
+_THING = Phrase(f"{Idea.THING}(?: ?num| ?number| ?nummer)?")
 # Enough if no value occurs twice.
-_ID_IF_DISTINCT = re.compile(
-    rf"(?!.* of )(?:.* )?(?:no|nr|num|number|nummer|numero|número|numéro|n°|nº|#|key|ref|reference)"
-    r"|(?:nomor|nomer|no urut|nro|номер|lp|l p|stt|s[ıi]ra|lfd nr|п п|n п п)(?: urut| no)?"
-    rf"|(?:{_THINGS})(?:num|nummer|number)?|index|idx|seq|sequence|sno|s n|unnamed 0|level 0"
-)
-_ROW_NAMES = re.compile(rf"(?:(?:{_THINGS}|country|state|city|region|company) ?)?(?:name|id|label)?(?<=.)")
-_MEASURE = re.compile(
-    r"(?:.* )?(?:[xyz]\d*|age|value|score|price|cost|amount|size|weight|height|length|width|depth|income|spend"
-    r"|sales|count|quantity|qty|temp|temperature|distance|hours|dose|lat|latitude|lon|longitude"
-    r"|(?:bed|bath)?rooms|children|staff|tenure|experience|rating|satisfaction|stars|visits|calls|orders|units)(?: .*)?"
-)
-_CODE = re.compile(
-    r"(?:.* )?(?:region|channel|type|category|class|group|gender|sex|status|segment|zone|district|department"
-    r"|dept|country|state|race|ethnicity|colou?r|brand|species|origin|occupation)|year|month|quarter|weekday"
-    r"|(?:sexo|sexe|sesso|g[eé]nero|geschlecht|płeć|пол|jenis kelamin|jk|regi[oó]n|regi[aã]o|regione|регион|wilayah"
-    r"|estado civil|tipo|typ|тип|categor[ií]a|catégorie|kategori|kategorie|категория|性别)(?: .*)?"
-)
-_YEAR = re.compile(r"\b(?:year|yr|fy|jahr|année|año|ano|anno|jaar|rok|tahun|год)\b")
-_DATE = re.compile(r"(?:.* )?(?:date|datum|timestamp|dob|born|joined|created|opened|updated)(?: .*)?")
+_ID_IF_DISTINCT = Phrase(f"(?!.* of )(?:.* )?{Idea.NUMBER}|{Idea.ROW_NUMBER}|{Idea.THING}(?:num|nummer|number)?")
+_ROW_NAMES = Phrase(f"(?:(?:{Idea.THING}|{Idea.NAMED_THING}) ?)?(?:name|id|label)?(?<=.)")
+_MEASURE = Phrase(rf"(?:.* )?(?:[xyz]\d*|{Idea.MEASURE})(?: .*)?")
+_CODE = Phrase(f"(?:.* )?{Idea.CATEGORY}|{Idea.CALENDAR_UNIT}|{Idea.CATEGORY_FIRST}(?: .*)?")
 # Excel's day numbers, dates like 20240131, and Unix time.
 _DATE_RANGES = ((10_000, 60_000), (19_000_000, 21_000_000), (5e8, 3e12))
 _EARLIER_CLUSTER = re.compile(r"(?:k ?means )?cluster(?: id| no| number| label)?(?: \d+)?|kmeans")
@@ -68,37 +41,31 @@ _MET_WITHIN = 1000  # rows
 _FEWEST_MET = 6  # new values, which come in order by chance once in 5,040 times
 
 
-@lru_cache(maxsize=1024)
-def spaced(name: str) -> str:
-    """CustomerID, customer_id and "Customer ID:" all become "customer id"."""
-    return " ".join(re.findall(r"[^\W_]+°?|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200]).lower()))
-
-
 def names_a_thing(text: str) -> bool:
     """Whether the text is a usual heading for row names, and no name itself."""
-    return bool(_ROW_NAMES.fullmatch(spaced(text)))
+    return _ROW_NAMES.matches(spaced(text))
 
 
 def names_a_category(text: str) -> bool:
     """Whether the text is a usual heading for categories, such as "Sales region", and no question about one."""
-    return bool(_CODE.fullmatch(spaced(text))) and len(spaced(text).split()) <= 2
+    return _CODE.matches(spaced(text)) and len(spaced(text).split()) <= 2
 
 
 def names_a_measure(text: str) -> bool:
-    return bool(_MEASURE.fullmatch(spaced(text)))
+    return _MEASURE.matches(spaced(text))
 
 
 def is_key_heading(text: str) -> bool:
     """Such as "Customer" or "Order ID": the user's own key, however often its values repeat."""
     name = spaced(text)
-    return bool(_THING.fullmatch(name.removesuffix(" name")) or _ID.fullmatch(name)) and not name.endswith("code")
+    return (_THING.matches(name.removesuffix(" name")) or _ID.matches(name)) and not name.endswith("code")
 
 
 def only_numbers_the_rows(column: Column, rows: Ints) -> bool:
     """1, 2, 3 down the rows, or an office's codes for the places that are named beside them."""
     name = spaced(column.name)
     counts = bool((np.diff(_present(column, rows[:HEAD])) == 1).all()) and column.cells.numbers[rows[0]] in (0, 1)
-    return counts or bool(_FOREIGN_ID.fullmatch(name) or _COD.fullmatch(name))
+    return counts or bool(_FOREIGN_ID.matches(name) or _COD.fullmatch(name))
 
 
 def _whole(values: Floats) -> bool:
@@ -114,17 +81,17 @@ def is_named_id(column: Column, rows: Ints, *, first: bool) -> bool:
     """An ID by its header, or by leading zeros, which no measurement has."""
     name = spaced(column.name) if column.headed else ""
     certain = (
-        _ID.fullmatch(name)
-        or _FOREIGN_ID.fullmatch(name)
+        _ID.matches(name)
+        or _FOREIGN_ID.matches(name)
         or (_COD.fullmatch(name) and (_equally_long(_present(column, rows)) or is_run(column, rows)))
-        or (_PHONE.fullmatch(name) and (_present(column, rows) > 999_999).any())
+        or (_PHONE.matches(name) and (_present(column, rows) > 999_999).any())
     )
-    if not (certain or (_ID_IF_DISTINCT.fullmatch(name) and not _COUNT.fullmatch(column.name[:200]))):
+    if not (certain or (_ID_IF_DISTINCT.matches(name) and not _COUNT.fullmatch(column.name[:200]))):
         return _has_leading_zeros(column, rows, first)
     values = _present(column, rows)
     if not _whole(values):
-        return bool(_DOTTED_CODE.fullmatch(name))
-    if not first and _ID_OR_AMOUNT.fullmatch(name) and not _could_be_serials(values):
+        return _DOTTED_CODE.matches(name)
+    if not first and _ID_OR_AMOUNT.matches(name) and not _could_be_serials(values):
         return _has_leading_zeros(column, rows, first)
     # A first column such as "Store" may name several rows alike. Elsewhere a repeat suggests a count.
     names_things = first and name not in ("number", "num", "index")
@@ -145,7 +112,7 @@ def _equally_long(values: Floats) -> bool:
 
 def looks_like_id(column: Column, rows: Ints) -> bool:
     """Whole numbers under a heading such as "Store" or "Customer number", which could also be amounts."""
-    return bool(_THING.fullmatch(spaced(column.name))) and _whole(_present(column, rows))
+    return _THING.matches(spaced(column.name)) and _whole(_present(column, rows))
 
 
 def looks_like_key(column: Column, rows: Ints) -> bool:
@@ -191,7 +158,7 @@ def looks_like_codes(column: Column, rows: Ints) -> tuple[bool, bool]:
     values = np.unique(_present(column, rows))
     if not 1 < len(values) <= min(_MOST_CODES, len(rows) / 3) or not _whole(values):
         return False, False
-    by_header = column.declared_category or bool(_CODE.fullmatch(spaced(column.name)))
+    by_header = column.declared_category or _CODE.matches(spaced(column.name))
     by_values = len(rows) >= 20 and values[0] == 1 and values[-1] == len(values) <= 6
     return by_header, by_values and not names_a_measure(column.name)
 
@@ -224,12 +191,12 @@ def is_rating_scale(column: Column, rows: Ints) -> bool:
 
 def is_named_code(column: Column, rows: Ints) -> bool:
     """A few whole numbers under a heading such as "Region"."""
-    return bool(_CODE.fullmatch(spaced(column.name))) and looks_like_codes(column, rows)[0]
+    return _CODE.matches(spaced(column.name)) and looks_like_codes(column, rows)[0]
 
 
 def is_named_year(column: Column, rows: Ints) -> bool:
     """Years of the calendar under a heading that says so, unlike "Years employed"."""
-    if not _YEAR.search(spaced(column.name)):
+    if not Idea.YEAR.is_in(spaced(column.name)):
         return False
     kinds = column.cells.kinds[rows]
     return bool((kinds[kinds >= Kind.NUMBER] == Kind.YEAR).all())
@@ -248,7 +215,7 @@ def is_packed_date(column: Column, rows: Ints) -> bool:
 
 
 def looks_like_dates(column: Column, rows: Ints) -> bool:
-    if column.holds != Kind.NUMBER or not _DATE.fullmatch(spaced(column.name)):
+    if column.holds != Kind.NUMBER or not Idea.DATE.is_in(spaced(column.name)):
         return False
     values = _present(column, rows)
     return any(((low < values) & (values < high)).all() for low, high in _DATE_RANGES)

@@ -1,19 +1,16 @@
 """Rows of k-means worked by hand: the same points again for each round, and the centres between them."""
 
-import re
-
 import numpy as np
 
 from kmeans_xl.arrays import Ints
+from kmeans_xl.lexicon import Idea, Phrase
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.derived import suspects
 from kmeans_xl.table.table import Table
 from kmeans_xl.table.totals.records import skip
 
-_CENTROID = re.compile(
-    r"(?:\w+ )?(?:centr[oó]\w*de?|центроид\w*|pusat (?:cluster|klaster)|cluster cent(?:re|er))\W*(?:\w{1,5}\W*){0,2}"
-)
-_SHORT_FOR_CENTROID = re.compile(r"(?:[cmkц]|cent(?:re|er|ro)|центр|pusat|[ck]l[au]ster|кластер)\W?\d\W*")
+_CENTROID = Phrase(rf"(?:\w+ )?{Idea.CENTROID}\W*(?:\w{{1,5}}\W*){{0,2}}")
+_SHORT_FOR_CENTROID = Phrase(rf"(?:[cmkц]|{Idea.CENTRE}|{Idea.CLUSTER})\W?\d\W*")
 _FEWEST_POINTS = 4
 _MOST_POINTS = 2000
 _MOST_CENTRES = 12
@@ -41,9 +38,9 @@ def skip_working_rows(table: Table) -> None:
 def _centres(table: Table, part: Ints, is_apart: bool) -> Ints:
     """The last rows of the part that are named as centres. C1 may be any row's name, unless it stands apart."""
 
-    def is_named(row: int, pattern: re.Pattern[str]) -> bool:
+    def is_named(row: int, phrase: Phrase) -> bool:
         labels = (column.cells for column in table.columns[:3] if column.cells.kinds[row] == Kind.TEXT)
-        return any(pattern.fullmatch(cells.text(row).lower()) for cells in labels)
+        return any(phrase.matches(cells.text(row).lower()) for cells in labels)
 
     if is_apart and len(part) <= _MOST_CENTRES and all(is_named(row, _SHORT_FOR_CENTROID) for row in part):
         return part

@@ -1,13 +1,13 @@
 """The names of a table's rows: leave rows out by them, and notice when many rows share one."""
 
 import difflib
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from kmeans_xl.errors import InputError
+from kmeans_xl.lexicon import Idea, Phrase
 from kmeans_xl.messages import Note, counted, info, named, quoted, remedy, warning
 from kmeans_xl.table import identifiers
 from kmeans_xl.table.cells.cell_types import Kind
@@ -16,10 +16,7 @@ from kmeans_xl.table.names import all_folded, folded
 from kmeans_xl.table.reshaping.keys import NO_KEY, distinct_cells, keys_of
 from kmeans_xl.table.table import Table
 
-_PERSON = re.compile(
-    r"(?:customer|cust|client|cliente|kunde|kunden|klant|klient|account|user|member|patient|donor|buyer|household)"
-    r"[ _.-]*(?:id|no|nr|number|nummer|name|key|code|#)?\.?"
-)
+_PERSON = Phrase(rf"{Idea.CUSTOMER}[ _.-]*(?:id|no|nr|number|nummer|name|key|code|#)?\.?")
 _FEWEST_ITEMS = 5
 _SAMPLED_ROWS = 20_000
 _MOST_COMPARED = 50_000  # names, in the search for the nearest
@@ -69,7 +66,7 @@ def _unknown_row(table: Table, name: str, label: int | None) -> InputError:
 
 def shared_name_notes(table: Table, label: int | None) -> list[Note]:
     """A warning if the rows look like the lines of fewer items, as sales are of customers."""
-    people = [j for j, column in enumerate(table.columns) if _PERSON.fullmatch(folded(column.name))]
+    people = [j for j, column in enumerate(table.columns) if _PERSON.matches(folded(column.name))]
     has_dates = any(column.holds == Kind.DATE for column in table.columns)
     for j in dict.fromkeys([*people, *([] if label is None else [label])]):
         column, rows = table.columns[j], table.records

@@ -1,6 +1,5 @@
 """Decide what to take of each column when lines are rolled up."""
 
-import re
 from collections.abc import Iterator
 from itertools import permutations
 from typing import NamedTuple
@@ -9,6 +8,7 @@ import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.errors import InputError
+from kmeans_xl.lexicon import Idea, Phrase, spaced
 from kmeans_xl.messages import named, quoted
 from kmeans_xl.options import Options
 from kmeans_xl.table import identifiers
@@ -28,21 +28,8 @@ _HEADINGS = {
     "distinct": "Distinct {}",
     "recency": "Days since last {}",
 }
-# The same fee on each of a customer's lines still adds up, where the same age does not.
-_ADDS_UP = re.compile(
-    r"amount|sales|revenue|spen[dt]|total|value|cost|price|fee|paid|payment|charge|profit|quantity|qty|units|count\b"
-)
-_QUANTITY = re.compile(
-    r"(?:order(?:ed)? )?(?:quantity|qty|units|menge|anzahl|quantité|quantidade|qtde?|cantidad|quantità|aantal|ilość"
-    r"|adet|miktar|kuantitas|jumlah|количество|数量)(?: sold| ordered| vendidas?| terjual| barang)?"
-)
-_PRICE = re.compile(
-    r"price|preis|\bprix|preço|preco\b|precio|prezzo|prijs|\bcena|fiyat|harga|цена|单价|価格|\bunit[aá]ri"
-)
-_PER_UNIT = re.compile(r"unit|each|einzel|stück|satuan|birim|jedn|单价")
-_TOTAL = re.compile(r"total|gesamt|toplam|\bsum|extended")
-_AMOUNT = re.compile(rf"{_TOTAL.pattern}|amount|sales|revenue|spen[dt]|value|paid|umsatz|betrag|importe|valor|tutar")
-_RATE = re.compile(r"\brate\b|\brating|score|percent|\bpct\b|\bper\b|average|\bavg\b|\bage\b")
+_QUANTITY = Phrase(f"(?:order(?:ed)? )?{Idea.QUANTITY}(?: {Idea.SOLD})?")
+_FIGURE = Phrase(rf".*(?:{Idea.QUANTITY}|\b(?:{Idea.TOTAL}|{Idea.ADDITIVE}|{Idea.PRICE})\b).*")
 _MOST_CODES = 30
 _SAMPLED_LINES = 5_000
 _COMPARED_LINES, _MOST_FACTORS = 200, 10
@@ -90,13 +77,13 @@ class _Evidence:
     def holds_codes(self, column: Column) -> bool:
         if column.holds != Kind.NUMBER:
             return False
-        are_years = (column.cells.kinds[self.rows] != Kind.NUMBER).all() and not _ADDS_UP.search(folded(column.name))
+        are_years = (column.cells.kinds[self.rows] != Kind.NUMBER).all() and not _adds_up(column)
         return bool(are_years) or identifiers.looks_like_codes(column, self.rows)[0] or self._varies_like_codes(column)
 
     def _varies_like_codes(self, column: Column) -> bool:
         """Under an unknown heading: the numbers of an order's lines, or of a few branches."""
-        heading = identifiers.spaced(column.name)
-        is_known = any(words.search(heading) for words in (_ADDS_UP, _QUANTITY, _PRICE)) or _is_rate(column)
+        heading = spaced(column.name)
+        is_known = _FIGURE.matches(heading) or _is_rate(column)
         # A plural, such as "Nights", counts things.
         if is_known or heading.endswith("s") or identifiers.names_a_measure(column.name) or self.is_steady(column):
             return False
@@ -129,12 +116,26 @@ def _finite(numbers: Floats) -> Floats:
 
 
 def _is_rate(column: Column) -> bool:
-    return "%" in column.cells.units or "%" in column.name or bool(_RATE.search(identifiers.spaced(column.name)))
+    heading = spaced(column.name)
+    return "%" in column.cells.units or "%" in column.name or Idea.RATE.is_in(heading) or Idea.AVERAGE.is_in(heading)
+
+
+def _is_total(column: Column) -> bool:
+    heading = spaced(column.name)
+    return Idea.TOTAL.is_in(heading) or Idea.EXTENDED.is_in(heading)
+
+
+def _is_amount(column: Column) -> bool:
+    return _is_total(column) or Idea.AMOUNT.is_in(folded(column.name))
+
+
+def _adds_up(column: Column) -> bool:
+    """The same fee on each of a customer's lines still adds up, where the same age does not."""
+    return Idea.TOTAL.is_in(spaced(column.name)) or Idea.ADDITIVE.is_in(folded(column.name))
 
 
 def is_price(column: Column) -> bool:
-    heading = identifiers.spaced(column.name)
-    return bool(_PRICE.search(heading)) and not _TOTAL.search(heading)
+    return Idea.PRICE.is_in(spaced(column.name)) and not _is_total(column)
 
 
 def _counts_up(numbers: Floats) -> bool:
@@ -167,7 +168,7 @@ def choose_summaries(table: Table, options: Options, taken: set[int], rows: Ints
         elif evidence.holds_ids(j):
             summaries += [_summary(column, "usual")] if j in wanted else []
         elif by_default or j in wanted:
-            is_own = evidence.repeats and evidence.is_steady(column) and not _ADDS_UP.search(folded(column.name))
+            is_own = evidence.repeats and evidence.is_steady(column) and not _adds_up(column)
             summaries.append(_summary(column, "usual" if is_own else "sum"))
     summaries = _without_summed_rates(evidence, summaries, wanted) if by_default else summaries
     if by_default and dates:
@@ -180,8 +181,8 @@ def _without_summed_rates(evidence: _Evidence, summaries: list[Summary], wanted:
     """Rates and prices per unit get their mean. Where no column has the lines' amounts, a price gives them."""
     table = evidence.table
     summed = [table.columns[table.find(each.name)] for each in summaries if each.function == "sum"]
-    quantities = [column for column in summed if _QUANTITY.fullmatch(identifiers.spaced(column.name))]
-    prices = [column for column in summed if is_price(column) and (quantities or _PER_UNIT.search(folded(column.name)))]
+    quantities = [column for column in summed if _QUANTITY.matches(spaced(column.name))]
+    prices = [each for each in summed if is_price(each) and (quantities or Idea.PER_UNIT.is_in(folded(each.name)))]
     rates = list(filter(_is_rate, summed))
     proven = evidence.price_and_amount(summed)
     averaged = {*prices, *rates}
@@ -189,7 +190,7 @@ def _without_summed_rates(evidence: _Evidence, summaries: list[Summary], wanted:
         averaged = (averaged | {proven.price}) - {proven.amount}
     better = {column.name: _summary(column, "mean") for column in averaged}
     others = [column for column in summed if column not in averaged and column not in quantities]
-    has_amount = proven or any(_AMOUNT.search(folded(column.name)) for column in others)
+    has_amount = proven or any(map(_is_amount, others))
     if len(prices) == len(quantities) == 1 and not has_amount and table.position(prices[0].name) not in wanted:
         price, quantity = prices[0].name, quantities[0].name
         better[price] = Summary(f"{quantity} × {price}", price, "sum", times=quantity)

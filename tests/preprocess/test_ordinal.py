@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import kmeans_xl as kx
+from kmeans_xl.lexicon import Idea
 from kmeans_xl.options import Options, pairs_of, settings_of
-from kmeans_xl.preprocess import answers
 from kmeans_xl.preprocess.ordinal import find_scale, score_answers
 from kmeans_xl.table import as_table
 
@@ -66,7 +66,7 @@ def test_other_words_are_no_scale(texts):
 
 
 def test_every_two_sided_scale_mirrors_itself():
-    for scale in answers.TWO_SIDED:
+    for scale in Idea.TWO_SIDED_SCALE.entries:
         optional = [step.startswith("?") for step in scale.split("|")]
         assert len(optional) % 2 and optional == optional[::-1], scale
 

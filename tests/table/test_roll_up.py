@@ -280,6 +280,19 @@ def test_a_quantity_and_a_price_give_the_amount(tmp_path):
     assert roles.loc["Date"].tolist() == ["Cluster", "None", 'rolled up to "Days since last Date"']
 
 
+@pytest.mark.parametrize(
+    ("quantity", "total", "price"),
+    [("Aantal", "Totaalprijs", "Prijs"), ("Ilość", "Cena razem", "Cena"), ("Kuantitas", "Jumlah harga", "Harga")],
+)
+def test_a_total_price_is_not_multiplied_by_the_quantity(quantity, total, price):
+    lines = pd.DataFrame(
+        {"Customer": list("AABBC"), quantity: [2, 3, 1, 4, 5], total: [10.5, 7.25, 3.0, 20.0, 12.5]},
+    )
+    assert rolled(lines, group_by="Customer")[total].tolist() == [17.75, 23, 12.5]
+    per_unit = rolled(lines.rename(columns={total: price}), group_by="Customer")
+    assert per_unit[f"{quantity} × {price}"].tolist() == [21 + 21.75, 3 + 80, 62.5]
+
+
 def test_arithmetic_shows_a_price_under_any_heading():
     lines = priced().set_axis(["Customer", "Date", "Db", "Ár"], axis=1)
     lines = lines.assign(Db=np.random.default_rng(0).geometric(0.4, len(lines)))

@@ -35,11 +35,6 @@ _NO_VALUE = re.compile(
     r"[$€£]?\s*[-–—−.…?*_:/]+\s*[$€£%]?|n[./]?\s?a\.?|n\.d\.?|n/d|k\.\s?a\.?|<na>|\\n|nan|nat|null"
     r"|[-+−]?(?:inf|infinity|∞)|#{3,}|#n/a.*|#[^\W\d][\w/¡¿]*[!?]|#nv|#getting_data|err:\d+"
 )
-# These are no number either, but in a column of words they are categories like any other.
-NON_ANSWERS = frozenset(
-    {"none", "nil", "missing", "unknown", "absent", "refused", "pending", "tbd", "tbc", "error", "no data"}
-    | {"not available", "not applicable", "no answer", "withheld", "suppressed"}
-)
 _FLAGS = {"true": 1.0, "wahr": 1.0, "vrai": 1.0, "verdadero": 1.0}
 _FLAGS |= {"false": 0.0, "falsch": 0.0, "faux": 0.0, "falso": 0.0}
 _MONTH = (

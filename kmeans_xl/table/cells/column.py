@@ -14,8 +14,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from kmeans_xl.arrays import Floats, Ints
+from kmeans_xl.lexicon import Idea
 from kmeans_xl.messages import as_typed
-from kmeans_xl.table.cells.cell_types import NON_ANSWERS, Kind, parse_texts
+from kmeans_xl.table.cells.cell_types import Kind, parse_texts
 from kmeans_xl.table.cells.grid import CellError, CodedColumn, NumberColumn, StoredColumn
 
 _TIMES = (dt.date, dt.time, dt.timedelta, np.datetime64, np.timedelta64, pd.Period)
@@ -151,7 +152,7 @@ class Cells:
     def is_word(self, row: int) -> bool:
         """Whether the cell could be a heading."""
         kind = self.kinds[row]
-        return bool(kind == Kind.DATE or (kind == Kind.TEXT and self.text(row).lower() not in NON_ANSWERS))
+        return bool(kind == Kind.DATE or (kind == Kind.TEXT and self.text(row).lower() not in Idea.NON_ANSWER.words))
 
     def rows_with(self, words: frozenset[str]) -> Iterator[int]:
         """The text cells that hold one of these lower-case words."""

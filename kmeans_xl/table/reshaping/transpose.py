@@ -1,12 +1,11 @@
 """Turn a table whose items are its columns, and notice one that should be turned."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from kmeans_xl.arrays import Ints
 from kmeans_xl.errors import InputError
+from kmeans_xl.lexicon import Idea, Phrase
 from kmeans_xl.messages import Note, counted, info, named, remedy, warning
 from kmeans_xl.table import identifiers
 from kmeans_xl.table.cells.cell_types import Kind, parse_texts
@@ -19,8 +18,7 @@ from kmeans_xl.table.table import Column, Table, Turned, distinct_names
 from kmeans_xl.table.totals.records import skip_totals
 
 _ITEM = "Item"
-_NAMES_MEASURES = re.compile(r"(?:measure|metric|variable|indicator|attribute|feature|parameter|kpi)s?")
-_PERIOD = re.compile(r"(?:.*\W)?(?:jan|feb|q[12]|(?:19|20)\d\d|week|wk|day|month|mon|monday|january|february)\b.*")
+_PERIOD = Phrase(rf"(?:.*\W)?(?:{Idea.PERIOD}|(?:19|20)\d\d)\b.*")
 _MOST_MEASURES = 40
 _UNLIKE_UNITS = 20  # times as large
 
@@ -81,10 +79,10 @@ def sideways_notes(table: Table) -> list[Note]:
     # Towns by year differ in size too, and are the right way round.
     headings = [folded(column.name) for column in columns]
     over_time = (
-        any(map(_PERIOD.fullmatch, headings)) or (parse_texts(np.array(headings, object)).kinds == Kind.DATE).any()
+        any(map(_PERIOD.matches, headings)) or (parse_texts(np.array(headings, object)).kinds == Kind.DATE).any()
     )
     is_wide = len(columns) >= 2 * len(rows) and not over_time and not identifiers.names_a_thing(first.name)
-    if not (_NAMES_MEASURES.fullmatch(folded(first.name)) or (is_wide and _rows_differ_in_unit(columns, rows))):
+    if not (Idea.VARIABLE.matches(folded(first.name)) or (is_wide and _rows_differ_in_unit(columns, rows))):
         return []
     text = (
         f"The table looks sideways: its {counted(len(rows), 'row')} were clustered, but they seem to be measures "
