@@ -218,8 +218,9 @@ def _fit_plain(squares: Floats, points: Floats) -> Floats | None:
 
 def _fit_scaled(squares: Floats, points: Floats) -> Floats | None:
     """The same where the columns were rescaled first, or only some were used."""
+    points = points[:, np.ptp(points, axis=0) > 0]  # a constant column has no scale
     rows, width = points.shape
-    if rows < 2 * width + 1 + _SPARE_ROWS:
+    if width < 2 or rows < 2 * width + 1 + _SPARE_ROWS:
         return None
     z = points / np.maximum(points.std(axis=0), 1e-300)
     terms = np.column_stack([z**2, z, np.ones(rows)])
