@@ -20,7 +20,7 @@ from kmeans_xl.table.layout.header import Header, column_names, find_header
 from kmeans_xl.table.layout.pivots import is_pivot
 from kmeans_xl.table.merit import merit
 from kmeans_xl.table.rounds import skip_working_rows
-from kmeans_xl.table.table import Column, NoTableError, Table, commonest_kind, distinct_names
+from kmeans_xl.table.table import NAME_ONLY, Column, NoTableError, Table, commonest_kind, distinct_names
 from kmeans_xl.table.totals.records import skip, skip_totals
 
 _MOST_RIVALS = 20
@@ -128,6 +128,7 @@ def read_block(
     if not in_python:
         box = CellRange(grid.top + top, columns[0].sheet_column, grid.top + end - 1, columns[-1].sheet_column)
         table.source, table.sheet_row = on_sheet(grid.sheet, box), grid.top + first
+        table.number_formats = grid.number_formats
     table.is_array = in_python and not header.rows and all(column.holds != Kind.TEXT for column in columns)
     if header.rows or header.body or not in_python:
         table.notes += _layout_notes(block, header, body, wanted_header)
@@ -172,7 +173,7 @@ def _skip_rows(table: Table, block: Block, body: Body) -> None:
     skip(table, hidden, "hidden row", "Hidden row")
     skip(table, np.flatnonzero(empty), "empty row", "Empty row")
     skip(table, block.rows[body.repeats] - first, "repeated header", "Repeated header")
-    skip(table, block.rows[body.sections] - first, "text-only row", "A heading or a name with no values")
+    skip(table, block.rows[body.sections] - first, "text-only row", NAME_ONLY)
     notes = block.rows[body.end :]
     skip(table, notes[notes < end] - first, "note", "A note below the table")
 

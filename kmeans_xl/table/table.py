@@ -16,11 +16,13 @@ from kmeans_xl.messages import Note, quoted
 from kmeans_xl.table.cells.address import cell_address, column_letters
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.cells.column import Cells, shown
+from kmeans_xl.table.cells.grid import NumberFormats
 from kmeans_xl.table.fingerprint import Fingerprint
 from kmeans_xl.table.names import find_name, folded
 from kmeans_xl.table.recipe import Recipe
 
 HEAD = 64  # rows to look at before scanning a whole column
+NAME_ONLY = "A heading or a name with no values"  # why a row is skipped that may yet be a record
 
 
 class NoTableError(InputError):
@@ -90,6 +92,11 @@ class Table:
     recipe: Recipe | None = None  # set if it was reshaped. Unless it is an array, column 0 then names the items
     lines: Lines | None = None
     turned: Turned | None = None
+    number_formats: NumberFormats | None = None  # of its sheet
+
+    def __getstate__(self) -> dict[str, object]:
+        """A result may be pickled, but the workbook that it came from cannot."""
+        return vars(self) | {"number_formats": None}
 
     @cached_property
     def names(self) -> tuple[str, ...]:

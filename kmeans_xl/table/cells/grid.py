@@ -1,6 +1,6 @@
 """The cells of a sheet or a text file as they were read, before anything is made of them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any, Self
@@ -51,6 +51,9 @@ class CodedColumn:
 
 
 StoredColumn = NDArray[np.object_] | NumberColumn | CodedColumn
+FormatCode = str | int  # "" is General. A number is one of Excel's own formats, which follow the reader's region
+# Asks a sheet for the number formats in a box. Where the ranges overlap, the later one holds.
+NumberFormats = Callable[[CellRange], Iterable[tuple[CellRange, FormatCode]]]
 
 
 def check_size(rows: int, columns: int) -> None:
@@ -79,6 +82,7 @@ class Grid:
     pivots: Sequence[CellRange] = ()
     # By row and column, those of the first and last rows. One that was only filled from another may be "".
     formulas: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    number_formats: NumberFormats | None = None
     hidden_rows: Sequence[int] = ()  # sheet rows to leave out; they keep their place
     typed: bool = True  # False for a text file, where numbers are text too
     separator: str | None = None  # of a text file: a hint at its decimal mark

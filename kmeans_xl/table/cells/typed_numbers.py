@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 _LOSES_DIGITS = re.compile(r"^\s*[+-]?(0\d+|\d{16,})\s*$", re.MULTILINE)
+_POWER = re.compile(r"\0-?\d+[eE]\d+ *\0")
+_PADDED = re.compile(r"\.(\d+0) *\0")
 
 
 class Mark:
@@ -108,3 +110,12 @@ def spelling(text: str) -> Spelling | None:
 def loses_digits(texts: Iterable[str]) -> bool:
     """Whether any is a code that is more than its value, such as 007 or the 16 digits of a card."""
     return bool(_LOSES_DIGITS.search("\n".join(texts)))
+
+
+def hides_codes(cells: str) -> bool:
+    """Whether numbers are spelled as no program writes amounts: 2E2, or 2.10 beside 2.1. A NUL parts the cells."""
+    cells = f"\0{cells}\0"
+    if ("E" in cells or "e" in cells) and _POWER.search(cells):
+        return True
+    padded = _PADDED.search(cells)
+    return bool(padded and re.search(rf"\.(?!\d{{{len(padded[1])}}} *\0)\d+ *\0", cells))
