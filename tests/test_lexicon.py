@@ -31,6 +31,10 @@ def test_a_file_has_lists_of_known_ideas_in_the_notation(language):
             assert entry == entry.lower() or key == "unit", entry
 
 
+def test_the_months_come_in_twelves():
+    assert {len(names.split("|")) for names in Idea.MONTHS.entries} == {12}
+
+
 def test_a_heading_is_split_into_words():
     assert set(map(spaced, ["CustomerID", "customer_id", " Customer  ID:"])) == {"customer id"}
 

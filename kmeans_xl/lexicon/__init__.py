@@ -32,16 +32,24 @@ class Idea(Enum):
     TOTAL = auto()
     TOTAL_ROW = auto()  # means a total as a row's label, and other things in a heading
     AVERAGE = auto()
+    STATISTIC = auto()  # any other figure that sums up a column
+    STATISTIC_OR_NAME = auto()  # may as well name an ordinary row
+    TOTAL_QUALIFIER = auto()  # leaves a total a total: "grand"
+    COMPARISON = auto()  # labels a line below a total
 
     # Amounts
     PRICE = auto()
     PER_UNIT = auto()
-    EXTENDED = auto()  # says, like a total, that a price is multiplied by the quantity already
+    EXTENDED = auto()  # makes a price a total, but means other things elsewhere, as in "Gesamtnote"
     QUANTITY = auto()
     SOLD = auto()  # may follow a quantity
     AMOUNT = auto()  # what a line of sales came to
     ADDITIVE = auto()  # adds up even if each of an item's lines has the same figure
     RATE = auto()  # is averaged, and never summed
+    REVENUE = auto()  # the most telling amount to give a cluster's share of
+    SPENDING = auto()  # the next most telling
+    BALANCE = auto()  # the least telling, beside a total
+    RELATIVE = auto()  # makes an amount one that has no shares, as a rate does
     MEASURE = auto()  # is measured or counted, so its numbers are no codes
     VARIABLE = auto()  # heads a column of the names of measures
 
@@ -69,6 +77,7 @@ class Idea(Enum):
     PERIOD = auto()  # heads one of the first columns of a series over time
     TIME_OF_DAY = auto()
     DURATION = auto()
+    MONTHS = auto()  # series: the twelve months
 
     # An earlier analysis
     CLUSTER = auto()
@@ -84,7 +93,23 @@ class Idea(Enum):
     SURVEY_RECORD = auto()  # a tool's own column, which a log of web visits may have too
     BESIDE_SURVEY_RECORD = auto()  # a tool's column only beside those
 
+    # The layout of a sheet
+    PIVOT_CAPTION = auto()  # as Excel writes it
+    PIVOT_TOTAL = auto()  # the same
+    FOOTNOTE = auto()  # starts a note below a table
+    HEADING_UNIT = auto()  # stands below a heading, in a row of units
+
+    # Areas
+    WORLD = auto()
+    WHOLE_NATION = auto()
+    NATION = auto()  # but none that is also a province or a first name, such as Georgia and Jordan
+    AREA_GROUP = auto()  # a group of countries or provinces
+    PART_OF_NATION = auto()  # a group of provinces, if this is all of its name
+    AREA_GROUP_CODE = auto()  # the World Bank's, which are the same in all its languages
+
     # Cells
+    TRUE = auto()
+    FALSE = auto()
     NON_ANSWER = auto()  # no number, but in a column of words a category like any other
     UNIT = auto()  # series: the symbol that is shown for a unit, and then other spellings
     NO_UNIT = auto()  # follows a number, but is no unit

@@ -1,28 +1,23 @@
 """The table on the first screen: a line for each cluster, with its name, its size and what sets it apart."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
 
 from kmeans_xl.analysis import Analysis
+from kmeans_xl.lexicon import Idea, spaced
 from kmeans_xl.messages import percent, shortened
 from kmeans_xl.report import names
 from kmeans_xl.report.cluster_columns import cluster_column
 from kmeans_xl.sheet import columns, text_metrics
 from kmeans_xl.sheet.columns import SheetColumn
 from kmeans_xl.sheet.number_formats import FINE_PERCENT, PERCENT, WHOLE
-from kmeans_xl.table.names import folded
 
 _LONGEST_NAME_IN_WORDS = 40
 _WIDEST_SHARE = 175
 # Amounts whose total means something, the most telling first, and the words that make them a rate or a grade.
-_TOTALS = (
-    r"revenue|turnover|umsatz|monetary|\bsales\b|\bventas\b",
-    r"\bspen[dt]|\bamount\b|\bprofit\b|\bbetrag\b|\bmontant\b",
-    r"\btotal\b|\bbalance\b",
-)
-_NO_TOTAL = r"score|rating|\b(rate|ratio|rank|per|avg|average|mean|median|share|growth|index|days?|date|year)\b|%"
+_TOTALS = (Idea.REVENUE, Idea.SPENDING)
+_NO_TOTAL = (Idea.RATE, Idea.AVERAGE, Idea.RELATIVE)
 
 
 def overview(analysis: Analysis, *, on_one_line: bool = False) -> list[SheetColumn]:
@@ -45,14 +40,19 @@ def _share_column(analysis: Analysis) -> SheetColumn:
 def shares_in_words(analysis: Analysis) -> list[str] | None:
     """Such as "17% of the rows, 65% of Revenue", if a column is an amount that adds up."""
     amounts = [*analysis.transformer.numeric, *(c.name for c in analysis.described if c.values is not None)]
-    words = {name: folded(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name)) for name in amounts}
-    totals = [n for pattern in _TOTALS for n in amounts if re.search(pattern, words[n])]
+    totals = [name for idea in _TOTALS for name in amounts if idea.is_in(spaced(name))]
+    # Whole words only: "Totally agree" is no total.
+    totals += [name for name in amounts if (Idea.TOTAL.words | Idea.BALANCE.words) & set(spaced(name).split())]
     for name in totals if analysis.k > 1 else ():
         of_total = analysis.tables["ranges"]["share_of_total"].xs(name, level="variable")
-        if not re.search(_NO_TOTAL, words[name]) and np.isfinite(of_total).all():
+        if not _is_rate(name) and np.isfinite(of_total).all():
             shares = zip(analysis.sizes / analysis.sizes.sum(), of_total, strict=True)
             return [f"{percent(rows)} of the rows, {percent(part)} of {shortened(name, 24)}" for rows, part in shares]
     return None
+
+
+def _is_rate(heading: str) -> bool:
+    return "%" in heading or any(idea.is_in(spaced(heading)) for idea in _NO_TOTAL)
 
 
 def _shares(analysis: Analysis) -> SheetColumn:

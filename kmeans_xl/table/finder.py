@@ -13,11 +13,10 @@ from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.cells.grid import Grid
 from kmeans_xl.table.layout import regions
 from kmeans_xl.table.layout.block import Block
-from kmeans_xl.table.layout.body import Body, find_body
+from kmeans_xl.table.layout.body import Body, find_body, is_pivot
 from kmeans_xl.table.layout.decimal_mark import settle_numbers
 from kmeans_xl.table.layout.formulas import read_formulas
 from kmeans_xl.table.layout.header import Header, column_names, find_header
-from kmeans_xl.table.layout.pivots import is_pivot
 from kmeans_xl.table.merit import merit
 from kmeans_xl.table.rounds import skip_working_rows
 from kmeans_xl.table.table import NAME_ONLY, Column, NoTableError, Table, commonest_kind, distinct_names

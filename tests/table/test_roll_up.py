@@ -293,6 +293,12 @@ def test_a_total_price_is_not_multiplied_by_the_quantity(quantity, total, price)
     assert per_unit[f"{quantity} × {price}"].tolist() == [21 + 21.75, 3 + 80, 62.5]
 
 
+def test_an_overall_grade_on_each_line_is_no_total():
+    lines = pd.DataFrame({"Kunde": list("AABB"), "Gesamtnote": [1.5, 1.5, 2.5, 2.5], "Summe": [9.5, 9.5, 4.5, 4.5]})
+    items = rolled(lines, group_by="Kunde")
+    assert items["Gesamtnote"].tolist() == [1.5, 2.5] and items["Summe"].tolist() == [19, 9]
+
+
 def test_arithmetic_shows_a_price_under_any_heading():
     lines = priced().set_axis(["Customer", "Date", "Db", "Ár"], axis=1)
     lines = lines.assign(Db=np.random.default_rng(0).geometric(0.4, len(lines)))

@@ -1,6 +1,7 @@
 """What the texts of a column hold: numbers, dates, true and false, signs of a missing value, or words."""
 
 import re
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from kmeans_xl.arrays import Floats, Ints
-from kmeans_xl.table.cells.months import MONTH_NUMBERS
+from kmeans_xl.lexicon import Idea
 from kmeans_xl.table.cells.typed_numbers import Mark, Spelling, spelling
 
 
@@ -35,8 +36,6 @@ _NO_VALUE = re.compile(
     r"[$€£]?\s*[-–—−.…?*_:/]+\s*[$€£%]?|n[./]?\s?a\.?|n\.d\.?|n/d|k\.\s?a\.?|<na>|\\n|nan|nat|null"
     r"|[-+−]?(?:inf|infinity|∞)|#{3,}|#n/a.*|#[^\W\d][\w/¡¿]*[!?]|#nv|#getting_data|err:\d+"
 )
-_FLAGS = {"true": 1.0, "wahr": 1.0, "vrai": 1.0, "verdadero": 1.0}
-_FLAGS |= {"false": 0.0, "falsch": 0.0, "faux": 0.0, "falso": 0.0}
 _MONTH = (
     r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?"
     r"|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)\.?"
@@ -92,7 +91,7 @@ def _parse_block(texts: NDArray[np.object_], out: Parsed, decimal: str) -> None:
         if (how := spellings[code])
     ]
     flags = out.kinds == Kind.FLAG
-    out.numbers[flags] = [_FLAGS[_bare(text)] for text in texts[flags]]
+    out.numbers[flags] = [_bare(text) in Idea.TRUE.words for text in texts[flags]]
 
 
 def _shapes(texts: NDArray[np.object_]) -> tuple[Ints, list[str]]:
@@ -120,7 +119,7 @@ def _meaning(shape: str) -> tuple[int, Spelling | None]:
     bare = _bare(shape)
     if not bare:
         return Kind.BLANK, None
-    if bare in _FLAGS:
+    if bare in Idea.TRUE.words or bare in Idea.FALSE.words:
         return Kind.FLAG, None
     if _NO_VALUE.fullmatch(bare):
         return Kind.MISSING, None
@@ -133,4 +132,16 @@ def _meaning(shape: str) -> tuple[int, Spelling | None]:
 
 def _is_date(text: str) -> bool:
     full = _FULL_DATE.fullmatch(text)
-    return bool((full and (full[1] is None or full[1] in MONTH_NUMBERS)) or _DATE.fullmatch(text))
+    return bool((full and (full[1] is None or full[1] in month_numbers())) or _DATE.fullmatch(text))
+
+
+@cache
+def month_numbers() -> dict[str, int]:
+    """By name or abbreviation, in lower case."""
+    return {
+        name[:length]: number
+        for names in Idea.MONTHS.entries
+        for number, name in enumerate(names.split("|"), 1)
+        for length in (3, 4, 5, None)
+        if name[:length] != "jui"  # juin or juillet
+    }

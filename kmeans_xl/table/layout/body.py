@@ -1,23 +1,18 @@
 """Where a table's rows end, and which of them are no records: empty rows, sections, repeated headers."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
 
 from kmeans_xl.arrays import Ints, Mask
+from kmeans_xl.lexicon import Idea, Phrase
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.layout.block import Block, count_per_row
 from kmeans_xl.table.layout.header import Header
 from kmeans_xl.table.layout.headings import echoes
 from kmeans_xl.table.names import folded
 
-_NOTE = re.compile(
-    r"\W|\d\)|\d+\.? \S+ \S+ \S+|.*:|.{24,}\.$|(?:\S+ ){5}"
-    r"|(?:sources?|notes?|n\.?b|quelle|fuente|fonte|data|figures|values"
-    r"|prepared|generated|printed|exported|updated|last updated|copyright|confidential|page|end of|all )\b",
-    re.IGNORECASE,
-)
+_NOTE = Phrase(rf"(?:\W|\d\)|\d+\.? \S+ \S+ \S+|.*:|.{{24,}}\.$|(?:\S+ ){{5}}|(?:{Idea.FOOTNOTE}|all )\b)(?s:.*)")
 _LONGEST_TAIL = 200
 
 
@@ -111,4 +106,14 @@ def _is_row_without_numbers(block: Block, i: int, numeric: Mask, typical: float)
     if block.filled[i] >= max(typical, 2) and not block.words(i)[numeric].any() and not first.endswith(":"):
         return typical >= 2 or not block.gaps[i]
     in_line = block.kinds[i, 0] > 0 and (block.width == 1 or not numeric[0])
-    return bool(in_line and not block.gaps[i] and not _NOTE.match(first[:200]))
+    return bool(in_line and not block.gaps[i] and not _NOTE.matches(first[:200].lower()))
+
+
+def is_pivot(block: Block, header: Header, body: Body) -> bool:
+    """Whether the rows are those of a pivot table, also one that was pasted as values or saved as text."""
+    if any(box.overlaps(block.box) for box in block.grid.pivots):
+        return True
+    headings = {text.lower() for i in range(max(0, header.body - 3), header.body) for text in block.texts(i)}
+    corner = block.cells[0].text(block.rows[body.end - 1]).lower()
+    has_both_totals = corner in Idea.PIVOT_TOTAL.words and bool(headings & Idea.PIVOT_TOTAL.words)
+    return has_both_totals or bool(headings & Idea.PIVOT_CAPTION.words)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kmeans_xl.arrays import Ints, Mask
+from kmeans_xl.lexicon import Idea, Phrase
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.identifiers import names_a_thing
 from kmeans_xl.table.layout.block import Block
@@ -16,11 +17,9 @@ from kmeans_xl.table.names import folded
 
 _MOST_ROWS = 4
 _MOST_TITLES = 50
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|[^\w\s].{0,8}|in \S+|per \S+|\S{1,6}/\S{1,6}|units?|-?|.?000s?"
-    r"|[kmµunc]?(?:g|m|l|s|w|wh|pa|hz|j|v)[²³23]?"
-    r"|usd|eur|gbp|chf|years?|yrs?|months?|days?|h|hrs?|hours?|mins?|sec|lbs?|oz|ft|in|mi|mph|ha|t|pcs|ppm|mmhg|bpm"
-    r"|kcal|percent|pct|count|number|no\.|points|pts|thousands?|millions?|bn|mn"
+_UNIT = Phrase(
+    r"[(\[].*[)\]]|[^\w\s].{0,8}|in \S+|per \S+|\S{1,6}/\S{1,6}|-?|.?000s?"
+    f"|[kmµunc]?(?:g|m|l|s|w|wh|pa|hz|j|v)[²³23]?|{Idea.HEADING_UNIT}"
 )
 _DASHES = re.compile(r"[-–—=_:]+|[Uu]nits?")
 _NO_PART = ("Response", "Open-Ended Response")  # what SurveyMonkey writes under a question of one part
@@ -173,7 +172,7 @@ def _is_record(block: Block, i: int, columns: Mask) -> bool:
     """A first row of data that has its name, and remarks such as "ill" in place of its numbers."""
     above, texts = block.texts(i - 1), block.texts(i)
     words = set(filter(None, compress(texts, columns)))
-    is_named = not columns[0] and not _UNIT.fullmatch(folded(texts[0]))
+    is_named = not columns[0] and not _UNIT.matches(folded(texts[0]))
     are_remarks = len(words) == 1 < columns.sum() or all(map(str.islower, words))
     return is_named and all(above) and not _has_repeats(above) and bool(are_remarks) and not _are_units(words)
 
@@ -237,7 +236,7 @@ def _only_annotates(row: list[str]) -> bool:
 
 def _are_units(texts: Sequence[str] | set[str]) -> bool:
     filled = [folded(text) for text in texts if text]
-    return bool(filled) and sum(bool(_UNIT.fullmatch(text)) for text in filled) > len(filled) / 2
+    return bool(filled) and sum(map(_UNIT.matches, filled)) > len(filled) / 2
 
 
 def _has_repeats(texts: Sequence[str]) -> bool:

@@ -12,8 +12,7 @@ import pandas as pd
 
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.messages import Note, quoted, warning
-from kmeans_xl.table.cells.cell_types import Kind
-from kmeans_xl.table.cells.months import MONTH_NUMBERS
+from kmeans_xl.table.cells.cell_types import Kind, month_numbers
 from kmeans_xl.table.reshaping.keys import distinct_cells
 from kmeans_xl.table.table import Table
 
@@ -104,7 +103,7 @@ def _ordinal(date: str | dt.date, day_first: bool) -> float:
         return date.toordinal()
     parts = _PARTS.findall(date[:40].lower())
     numbers = [part for part in parts if part.isdecimal()]
-    months = [str(MONTH_NUMBERS[part]) for part in parts if part in MONTH_NUMBERS]
+    months = [str(month_numbers()[part]) for part in parts if part in month_numbers()]
     match months, numbers:
         case [], [year, month, day] if len(year) == 4:
             pass

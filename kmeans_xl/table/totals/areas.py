@@ -8,54 +8,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kmeans_xl.arrays import Ints, Mask
+from kmeans_xl.lexicon import Idea, Phrase
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.cells.column import Cells
 from kmeans_xl.table.totals import sums
 
-
-def _names(text: str) -> frozenset[str]:
-    return frozenset(text.split(", "))
-
-
-_WORLD = _names("world, mundo, monde, welt, mondo, dunia, мир, весь мир, 世界, wld, owid_wrl")
-_WHOLE_NATION = _names(
-    "national, nacional, nasional, nazionale, nationwide, whole country, all india, total nacional, total país, "
-    "ogółem, cả nước, france métropolitaine, france entière, estados unidos mexicanos, 全国, 全國, 전국"
-)
-# Without those that are also a province or a first name, such as Georgia, Luxembourg and Jordan.
-_NATIONS = _names(
-    "afghanistan, albania, algeria, angola, argentina, armenia, australia, austria, österreich, bangladesh, belarus, "
-    "беларусь, belgium, belgique, belgië, bolivia, brazil, brasil, bulgaria, българия, cambodia, cameroon, canada, "
-    "chile, china, colombia, costa rica, croatia, hrvatska, cuba, czechia, czech republic, česko, česká republika, "
-    "denmark, danmark, ecuador, egypt, el salvador, england, estonia, eesti, ethiopia, finland, suomi, france, "
-    "germany, deutschland, ghana, great britain, greece, ελλάδα, guatemala, honduras, hungary, magyarország, iceland, "
-    "india, indonesia, iran, iraq, ireland, israel, italy, italia, japan, 日本, kazakhstan, казахстан, "
-    "республика казахстан, kenya, korea, south korea, latvia, latvija, lithuania, lietuva, malaysia, mexico, morocco, "
-    "maroc, nepal, netherlands, nederland, new zealand, nicaragua, nigeria, norway, norge, pakistan, paraguay, peru, "
-    "perú, philippines, poland, polska, portugal, romania, românia, russia, russian federation, россия, "
-    "российская федерация, saudi arabia, senegal, serbia, singapore, slovakia, slovensko, slovenia, slovenija, "
-    "south africa, spain, españa, sri lanka, sweden, sverige, switzerland, schweiz, suisse, tanzania, thailand, "
-    "tunisia, turkey, türkiye, uganda, ukraine, україна, united kingdom, uk, united states, usa, u.s., uruguay, "
-    "united states of america, venezuela, vietnam, viet nam, việt nam, zambia, zimbabwe, "
-    "alemania, alemanha, allemagne, francia, frança, frankreich, espagne, espanha, spanien, italie, itália, italien, "
-    "германия, франция, китай, сша, jerman, jepang, 中国, 美国"
-)
-# The World Bank's codes for groups of countries, which are the same in all its languages.
-_GROUP_CODES = _names(
-    "afe, afw, arb, ceb, css, eap, ear, eas, eca, ecs, emu, euu, fcs, hic, hpc, ibd, ibt, ida, idb, idx, inx, lac, "
-    "lcn, ldc, lic, lmc, lmy, lte, mea, mic, mna, nac, oed, oss, pre, pss, pst, sas, ssa, ssf, sst, tea, tec, tla, "
-    "tmn, tsa, tss, umc, wld"
-)
 _PART = r"(?:(?:north|south|east|west)(?:ern)?|central|middle|latin|sub-saharan|and|&)"
-_GROUP = re.compile(
+_GROUP = Phrase(
     rf"(?:{_PART}[- ]*)*(?:africa|americas?|asia|europe|oceania|caribbean|middle east)"
     rf"(?:,? (?:{_PART}|the|africa|america|asia|caribbean|pacific|baltics|oceania))*(?: \(.*\))?"
     r"|(?:high|low|middle|upper|lower)[-a-z &]*[- ]income(?: countries| economies)?(?: \(.*\))?"
-    r"|.*(?:countries|economies|small states|demographic dividend|developed regions|федеральный округ)\b.*"
-    r"|(?:non-)?(?:oecd|ocde|g7|g20|asean|brics|opec|ida|ibrd|euro ?(?:area|zone)|european union|arab world)\b.*"
-    r"|(?:eu|ea|ue)(?:[- ]?\(?\d\d.*)?|uni[oó]n europ\w+.*|união europeia.*|europäische union.*|zona euro.*"
-    r"|(?:região )?(?:norte|nordeste|sudeste|sul|centro-oeste)|nord(?:-ovest|-est)?|centro|sud|isole|mezzogiorno"
+    rf"|(?:eu|ea|ue)(?:[- ]?\(?\d\d.*)?|{Idea.AREA_GROUP}\b.*|{Idea.PART_OF_NATION}"
 )
+_AREAS = (Idea.NATION, Idea.WORLD, Idea.WHOLE_NATION, Idea.AREA_GROUP_CODE)
 _FOOTNOTE = re.compile(r"\s*(?:\(?\d\)|[¹²³]\)?|\*+|\(\w\))$")
 _MOST_NAMES = 5000
 _FEWEST_MEMBERS = 5
@@ -76,9 +41,7 @@ def named_aggregates(measures: Sequence[Cells], labels: Sequence[Cells], rows: I
         worded = np.flatnonzero(cells.kinds[rows] == Kind.TEXT)
         ends = rows[worded if len(worded) <= 100 else np.concatenate([worded[:80], worded[-20:]])]
         keys = set(map(str.lower, cells.texts(ends)))
-        if all(map(keys.isdisjoint, (_NATIONS, _WORLD, _WHOLE_NATION, _GROUP_CODES))) and not _has_footnoted(
-            cells, ends
-        ):
+        if all(keys.isdisjoint(idea.words) for idea in _AREAS) and not _has_footnoted(cells, ends):
             continue
         texts = cells.texts(rows[worded])
         names = {text: _FOOTNOTE.sub("", " ".join(text.lower().split())) for text in set(texts)}
@@ -93,19 +56,19 @@ def named_aggregates(measures: Sequence[Cells], labels: Sequence[Cells], rows: I
 
 def _has_footnoted(cells: Cells, rows: Ints) -> bool:
     ends = cells.texts(np.concatenate([rows[:1], rows[-1:]]))
-    return any(_FOOTNOTE.sub("", text.lower()) in _NATIONS for text in ends)
+    return any(_FOOTNOTE.sub("", text.lower()) in Idea.NATION.words for text in ends)
 
 
 def _groups(
     column: NDArray[np.object_], names: set[str], measures: Sequence[Cells], rows: Ints, is_gone: Mask
 ) -> tuple[set[str], set[str]]:
     """The names of aggregates in a column: the sure ones, and the doubtful."""
-    nations, world = names & _NATIONS, names & _WORLD
-    groups = {name for name in names - _NATIONS if _GROUP.fullmatch(name)}
-    if len(codes := names & _GROUP_CODES) >= 5 or "wld" in codes:
+    nations, world = names & Idea.NATION.words, names & Idea.WORLD.words
+    groups = {name for name in names - Idea.NATION.words if _GROUP.matches(name)}
+    if len(codes := names & Idea.AREA_GROUP_CODE.words) >= 5 or "wld" in codes:
         groups |= codes
     groups = groups if len(groups) * 2 < len(names) else set()  # else the groups are what is compared
-    whole = world | (names & _WHOLE_NATION) | nations
+    whole = world | (names & Idea.WHOLE_NATION.words) | nations
     if len(nations) > 1 or "wld" in world:
         # The world's figures are never those of a country, but a list of words may hold both "world" and "china".
         return (

@@ -8,28 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from kmeans_xl.arrays import Ints, Mask
+from kmeans_xl.lexicon import Idea
 from kmeans_xl.table.cells.column import Cells, words_of
 from kmeans_xl.table.totals import sums
 from kmeans_xl.table.totals.levels import find_aggregates
 from kmeans_xl.table.totals.sums import Matrix
 
-
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-_SUMS = _words(
-    "total totals subtotal subtotals grandtotal sum totale totali totaal totalt totales totaux summe gesamt "
-    "gesamtsumme gesamtergebnis zwischensumme insgesamt ergebnis somme suma soma summa razem celkem toplam "
-    "jumlah ukupno spolu yhteensä összesen итого всего 合计 总计 小计 合計 総計 小計 합계"
-)
-_AVERAGES = _words(
-    "average averages avg mean median minimum maximum stdev stddev std deviation variance "
-    "mittelwert durchschnitt moyenne promedio média gemiddelde среднее 平均"
-)
-_ALSO_NAMES = frozenset({"min", "max", "count", "all", "overall", "means", "sd"})
-_QUALIFIERS = frozenset({"grand", "sub", "sous", "général", "general", "geral", "standard", "dev", "weighted"})
-_COMPARISONS = _words("% target budget plan forecast goal share percent difference change growth check prior previous")
 _MOST_REPEATS = 2000
 _MOST_BELOW_TOTAL = 3
 
@@ -134,7 +118,7 @@ def _below_grand_total(n: int, hints: dict[int, Hint], proven: list[int]) -> lis
 
 
 def _is_comparison(labels: Sequence[Cells], row: int) -> bool:
-    return any(_COMPARISONS.intersection(words_of(cells.text(row))) for cells in labels[:1])
+    return any(Idea.COMPARISON.words.intersection(words_of(cells.text(row))) for cells in labels[:1])
 
 
 def _hints(measures: Sequence[Cells], others: Sequence[Cells], rows: Ints, breaks: Mask) -> dict[int, Hint]:
@@ -149,7 +133,7 @@ def _hints(measures: Sequence[Cells], others: Sequence[Cells], rows: Ints, break
     elif len(rows) >= 5 and breaks[-1]:
         hints = {len(rows) - 1: Hint(Label.BLANK, "")}
     for cells in reversed([*measures, *others]):
-        for row in cells.rows_with(_SUMS | _AVERAGES | _ALSO_NAMES):
+        for row in cells.rows_with(_sum_words() | _average_words() | Idea.STATISTIC_OR_NAME.words):
             i = int(np.searchsorted(rows, row))
             if i < len(rows) and rows[i] == row:
                 words = words_of(cells.text(row))
@@ -165,15 +149,23 @@ def _hints(measures: Sequence[Cells], others: Sequence[Cells], rows: Ints, break
     }
 
 
+def _sum_words() -> frozenset[str]:
+    return Idea.TOTAL.words | Idea.TOTAL_ROW.words
+
+
+def _average_words() -> frozenset[str]:
+    return Idea.AVERAGE.words | Idea.STATISTIC.words
+
+
 def names_a_total(text: str) -> bool:
-    return not _SUMS.isdisjoint(words_of(text))
+    return not _sum_words().isdisjoint(words_of(text))
 
 
 def _label(words: list[str]) -> Label:
-    telling = set(words) - _QUALIFIERS
-    if telling & _SUMS:
-        return Label.TOTAL if telling <= _SUMS else Label.WITH_TOTAL
-    return Label.AVERAGE if telling <= _AVERAGES else Label.WITH_AVERAGE
+    telling = set(words) - Idea.TOTAL_QUALIFIER.words
+    if telling & _sum_words():
+        return Label.TOTAL if telling <= _sum_words() else Label.WITH_TOTAL
+    return Label.AVERAGE if telling <= _average_words() else Label.WITH_AVERAGE
 
 
 def _subtotals(x: Matrix, hints: dict[int, Hint], breaks: Mask) -> list[int]:
