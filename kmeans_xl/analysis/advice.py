@@ -1,135 +1,111 @@
 """Warnings, each with its remedy, and notes on how the fit went."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from kmeans_xl.analysis import reading_advice, size_by, verdict
+from kmeans_xl.analysis.geometry import Geometry
+from kmeans_xl.analysis.runs import Run
+from kmeans_xl.analysis.variables import Imbalance, Variables
 from kmeans_xl.arrays import Mask
+from kmeans_xl.core import globe
 from kmeans_xl.core.symlog import Knees, knee_of
 from kmeans_xl.messages import Note, Remedy, counted, info, listed, named, percent, quoted, remedy, warning
+from kmeans_xl.options import Options
 from kmeans_xl.preprocess import balance, geo
-from kmeans_xl.preprocess.prepare import MATRIX_CRITERIA, find_far, name_rows, observed
-
-if TYPE_CHECKING:
-    from kmeans_xl.analysis.analysis import Analysis
+from kmeans_xl.preprocess.dataset import name_rows, observed
+from kmeans_xl.preprocess.outliers import find_far
 
 _SMALL = 0.25  # of an equal share of the rows
 
 
-def notes(analysis: Analysis) -> Iterator[Note]:
+def notes(run: Run, geometry: Geometry, variables: Variables) -> Iterator[Note]:
     """Several notes may call for the same logs. The list is long, so only the first gives it."""
     has_logs = False
-    for note in _notes(analysis):
+    for note in _notes(run, geometry, variables):
         others = tuple(each for each in note.remedies if "log" not in each.options)
         yield replace(note, remedies=others) if has_logs else note
         has_logs |= len(others) < len(note.remedies)
 
 
-def _notes(analysis: Analysis) -> Iterator[Note]:
-    yield from size_by.notes(analysis)
-    yield from reading_advice.notes(analysis)
-    tails = _LongTails(analysis)
-    yield from _unequal_columns(analysis, tails)
-    yield from _wasted_clusters(analysis, tails)
-    if not analysis.fit.converged:
-        limit = analysis.options.max_iter
+def _notes(run: Run, geometry: Geometry, variables: Variables) -> Iterator[Note]:
+    yield from size_by.notes(run.fit, run.params)
+    yield from reading_advice.notes(run, variables)
+    tails = _LongTails(run)
+    yield from _unequal_columns(variables.imbalance, tails)
+    yield from _wasted_clusters(run, geometry, variables, tails)
+    if not run.fit.converged:
+        limit = run.options.max_iter
         text = f"The clustering did not converge: rows were still moving after {counted(limit, 'iteration')}."
         yield warning("not_converged", text, remedy("To let it finish", max_iter=max(10 * limit, 300)))
-    if analysis.choice is not None:
-        yield from verdict.reasons(analysis)
-        yield from analysis.choice.notes
-    if (sampled := analysis.fit.searched_rows) is not None:
+    if run.choice is not None:
+        yield from verdict.reasons(run.choice, variables.imbalance.dominant)
+        yield from run.choice.notes
+    if (sampled := run.fit.searched_rows) is not None:
         yield info("sampled", f"The search ran on a sample of {sampled:,} rows and was finished on all rows.")
-    if analysis.weight_of_one != 1:
+    if run.partition.weight_of_one != 1:
         text = (
             "The row weights average less than 1, so they were read as shares, not as counts of rows. "
-            f"The statistics count {counted(analysis.observations, 'row')}."
+            f"The statistics count {counted(run.partition.observations, 'row')}."
         )
         yield info("weights_as_shares", text)
-    if count := int(analysis.far.sum()):
-        on_globe = analysis.transformer.geo
+    if count := int(variables.far.sum()):
         yield info(
             "outliers",
             f"{counted(count, 'row')} {'lies' if count == 1 else 'lie'} far from the rest: "
-            f"{name_rows(analysis.dataset, analysis.far, 20 if on_globe else 5, on_globe=on_globe)}.",
-            *tails.remedies_for(analysis.far, "To leave outliers out"),
+            f"{name_rows(run.dataset, variables.far, run.space, run.space.outliers_named)}.",
+            *tails.remedies_for(variables.far, "To leave outliers out"),
         )
-    yield from _suggest_geo(analysis)
+    yield from _suggest_geo(run)
 
 
-def _remedy(analysis: Analysis, purpose: str, **options: object) -> Remedy:
+def _remedy(given: Options, purpose: str, **options: object) -> Remedy:
     """The classic layout refuses most options, so it must go too."""
-    return remedy(purpose, **({"classic": False} if analysis.options.classic else {}), **options)
+    return remedy(purpose, **({"classic": False} if given.classic else {}), **options)
 
 
 @dataclass(frozen=True)
 class _LongTails:
     """The skewed amounts that were not logged. Their largest values are no outliers, and often matter most."""
 
-    analysis: Analysis
+    run: Run
 
     @cached_property
     def knees(self) -> Knees:
-        transformer = self.analysis.transformer
-        columns = [] if transformer.geo else observed(self.analysis.dataset)
+        transformer = self.run.transformer
+        columns = observed(self.run.dataset, range(len(transformer.amounts)))
         return {j: knee_of(columns[j]) for j in balance.long_tailed(columns) if j not in transformer.knees}
 
     @property
     def names(self) -> tuple[str, ...]:
-        return tuple(self.analysis.transformer.numeric[position] for position in self.knees)
+        return tuple(self.run.transformer.numeric[position] for position in self.knees)
 
     def remedies(self, purpose: str, **options: object) -> list[Remedy]:
         """Segment, unless that is what ran. Then these options, with the logs that scaling alone would lack."""
-        analysis = self.analysis
-        if analysis.options.scale != "none":
+        run = self.run
+        if run.options.scale != "none":
             options.pop("scale", None)
         if self.knees:
-            options["log"] = (*analysis.options.log, *self.names)
-        own = _remedy(analysis, purpose, **options)
-        if analysis.options.prepare == "auto":
+            options["log"] = (*run.options.log, *self.names)
+        own = _remedy(run.options, purpose, **options)
+        if run.options.prepare == "auto":
             return [own]
-        return [_remedy(analysis, "To prepare the columns", prepare="auto"), own]
+        return [_remedy(run.options, "To prepare the columns", prepare="auto"), own]
 
     def remedies_for(self, far: Mask, to_drop: str) -> list[Remedy]:
         """Logs, if on that scale most of these rows are not far. Only else are they to be dropped."""
         if self.knees:
-            knees = {**self.analysis.transformer.knees, **self.knees}
-            if find_far(self.analysis.dataset, knees, on_globe=False)[far].mean() < 0.5:
+            knees = {**self.run.transformer.knees, **self.knees}
+            if find_far(self.run.dataset, knees, self.run.space)[far].mean() < 0.5:
                 return self.remedies("To keep large values from standing apart", scale="zscore")
-        return [_remedy(self.analysis, to_drop, outliers="drop")]
+        return [_remedy(self.run.options, to_drop, outliers="drop")]
 
 
-class Imbalance(NamedTuple):
-    """How unscaled columns share the say."""
-
-    dominant: tuple[str, ...] = ()
-    share: float = 0.0  # of the variance, that these carry
-    silent: tuple[str, ...] = ()
-
-
-def imbalance(analysis: Analysis) -> Imbalance:
-    options, transformer = analysis.options, analysis.transformer
-    if options.scale != "none" or options.criterion in MATRIX_CRITERIA or transformer.geo or transformer.encoders:
-        return Imbalance()
-    per_column, names = analysis.logged_statistics, transformer.numeric
-    deviations = per_column.total / transformer.divisors
-    dominant, silent = balance.dominant_columns(deviations), balance.silent_columns(deviations)
-    if len(dominant) or balance.on_one_scale(per_column.low, per_column.high):
-        silent = silent[:0]
-    if len(silent) * 4 >= len(names):
-        dominant = np.setdiff1d(np.flatnonzero(deviations), silent)
-    share = float(balance.variance_shares(deviations)[dominant].sum())
-    return Imbalance(tuple(names[j] for j in dominant), share, tuple(names[j] for j in silent))
-
-
-def _unequal_columns(analysis: Analysis, tails: _LongTails) -> Iterator[Note]:
-    dominant, share, silent = imbalance(analysis)
+def _unequal_columns(imbalance: Imbalance, tails: _LongTails) -> Iterator[Note]:
+    dominant, share, silent = imbalance
     if not (dominant or silent):
         return
     remedies = tails.remedies("To give every column an equal say", scale="zscore")
@@ -144,44 +120,44 @@ def _unequal_columns(analysis: Analysis, tails: _LongTails) -> Iterator[Note]:
         yield warning("dominant_column", text, *remedies)
 
 
-def _wasted_clusters(analysis: Analysis, tails: _LongTails) -> Iterator[Note]:
+def _wasted_clusters(run: Run, geometry: Geometry, variables: Variables, tails: _LongTails) -> Iterator[Note]:
     """Clusters that outliers took, and tiny ones that dropping outliers would leave, as of a rare category."""
-    groups, labels = analysis.groups, analysis.fit.labels
-    of_outliers = groups.sums(analysis.far[groups.rows].astype(np.float64)) >= groups.totals / 2
-    if analysis.k > 1 and of_outliers.any():
-        rows = analysis.far & of_outliers[labels]
-        text = _took_clusters(analysis, rows, "outlier")
+    groups, labels = run.partition.groups, run.fit.labels
+    of_outliers = groups.sums(variables.far[groups.rows].astype(np.float64)) >= groups.totals / 2
+    if run.k > 1 and of_outliers.any():
+        rows = variables.far & of_outliers[labels]
+        text = _took_clusters(run, rows, "outlier")
         yield warning("outlier_cluster", text, *tails.remedies_for(rows, "To leave such rows out"))
-    elif groups.shares.min() < _SMALL / analysis.k and not analysis.dominant and (names := tails.names):
+    elif groups.shares.min() < _SMALL / run.k and not variables.imbalance.dominant and (names := tails.names):
         text = (
             f"{named(names, 5)} {'is' if len(names) == 1 else 'are'} skewed, so a few large values decide the "
             f"clusters: the smallest has {percent(groups.shares.min())} of the rows."
         )
         yield warning("skewed_columns", text, *tails.remedies("For clusters of more even size", scale="zscore"))
-    tiny = (groups.shares <= min(0.02, 0.2 / analysis.k)) & (analysis.remoteness > 3 * analysis.inertia.total)
+    tiny = (groups.shares <= min(0.02, 0.2 / run.k)) & (geometry.remoteness > 3 * geometry.inertia.total)
     if (rows := (tiny & ~of_outliers)[labels]).any():
         advice = "If they are right, keep them as a cluster of their own, or choose a smaller k."
-        yield warning("tiny_cluster", f"{_took_clusters(analysis, rows, 'unusual row')} {advice}")
+        yield warning("tiny_cluster", f"{_took_clusters(run, rows, 'unusual row')} {advice}")
 
 
-def _took_clusters(analysis: Analysis, rows: Mask, noun: str) -> str:
-    clusters, count = np.unique(analysis.fit.labels[rows]) + 1, int(rows.sum())
-    names = name_rows(analysis.dataset, rows, on_globe=analysis.transformer.geo)
+def _took_clusters(run: Run, rows: Mask, noun: str) -> str:
+    clusters, count = np.unique(run.fit.labels[rows]) + 1, int(rows.sum())
+    names = name_rows(run.dataset, rows, run.space)
     return (
         f"{counted(count, noun)} took cluster{'s' * (len(clusters) > 1)} {listed(map(str, clusters), len(clusters))} "
         f"for {'itself' if count == 1 else 'themselves'}: {names}. Check the values."
     )
 
 
-def _suggest_geo(analysis: Analysis) -> Iterator[Note]:
-    latitudes, longitudes = geo.coordinate_names(analysis.transformer.numeric)
-    if analysis.transformer.geo or not latitudes or not longitudes or latitudes[0] == longitudes[0]:
+def _suggest_geo(run: Run) -> Iterator[Note]:
+    latitudes, longitudes = geo.coordinate_names(run.transformer.amounts)
+    if not latitudes or not longitudes or latitudes[0] == longitudes[0]:
         return
-    pair = [analysis.transformer.numeric.index(names[0]) for names in (latitudes, longitudes)]
-    if geo.impossible(analysis.values[:, pair]).any(axis=1).mean() < 0.5:
+    pair = [run.transformer.numeric.index(names[0]) for names in (latitudes, longitudes)]
+    if globe.impossible(run.dataset.values[:, pair]).any(axis=1).mean() < 0.5:
         yield info(
             "looks_like_geo",
             f"{quoted(latitudes[0])} and {quoted(longitudes[0])} look like places, but were clustered as plain "
             "numbers.",
-            _remedy(analysis, "To cluster them on the globe, with distances in km", geo=True),
+            _remedy(run.options, "To cluster them on the globe, with distances in km", geo=True),
         )

@@ -10,14 +10,20 @@ import pandas as pd
 from kmeans_xl import core
 from kmeans_xl.analysis import statistics
 from kmeans_xl.analysis.align import Remark, row_notes, spread_labels, spread_values
-from kmeans_xl.analysis.gaps import GappedMatrix
+from kmeans_xl.analysis.gaps import gaps_of
+from kmeans_xl.analysis.geometry import Geometry
+from kmeans_xl.analysis.partition import Membership
+from kmeans_xl.analysis.runs import Run
+from kmeans_xl.analysis.variables import Variables
 from kmeans_xl.arrays import Floats, Ints, Mask
+from kmeans_xl.core.distribution import Distribution
+from kmeans_xl.core.symlog import mean_on_scale
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, Wording, as_keywords, counted, info, named, quoted
 from kmeans_xl.preprocess import Dataset, geo, select_known
 from kmeans_xl.preprocess.categories import UNSEEN
-from kmeans_xl.preprocess.prepare import name_rows
-from kmeans_xl.preprocess.recode import Recoding, with_recodings
+from kmeans_xl.preprocess.dataset import name_rows
+from kmeans_xl.preprocess.recode import Recoding, recodings_of, with_recodings
 from kmeans_xl.preprocess.transform import Transformer
 from kmeans_xl.preprocess.values import BLANK_CATEGORY
 from kmeans_xl.table import Table
@@ -50,7 +56,7 @@ class Classifier:
 
     @property
     def columns(self) -> list[str]:
-        return [*self.transformer.numeric, *self.transformer.categorical]
+        return list(self.transformer.columns)
 
     @property
     def k(self) -> int:
@@ -60,6 +66,46 @@ class Classifier:
     def centroids(self) -> Floats:
         """(k, p) the numeric columns of the centroids, in the user's units."""
         return (self.transformer.values_at(self.centres) if self.means is None else self.means).copy()
+
+
+def classifier_of(run: Run, geometry: Geometry, variables: Variables, names: tuple[str, ...]) -> Classifier:
+    table, options = run.dataset.table, run.options
+    return Classifier(
+        transformer=run.transformer,
+        criterion=options.criterion,
+        centres=geometry.centres.copy(),
+        metric=run.fit.metric,
+        reach=_reach(run.partition.groups, np.where(variables.far, 0, geometry.distances)),
+        fill=_fill(run.dataset, run.transformer) if options.missing in ("mean", "partial") else None,
+        size_limits=(options.min_size, options.max_size),
+        names=names,
+        recodings=recodings_of(table, run.columns),
+        line_recodings=recodings_of(table.lines.table, table.lines.table.names) if table.lines else {},
+        partial=run.dataset.partial,
+        means=variables.centroid_values.copy() if run.transformer.knees else None,
+        recipe=table.recipe,
+    )
+
+
+def _reach(groups: Membership, distances: Floats) -> Floats:
+    """How far each cluster extends, and at least as far as the average row does."""
+    distances = distances[groups.rows]
+    return np.maximum(groups.extremes(distances)[1], groups.shares @ groups.means(distances))
+
+
+def _fill(dataset: Dataset, transformer: Transformer) -> Floats | None:
+    """The very numbers that the blanks were filled with, so that these rows get the same labels again."""
+    if transformer.coordinates:
+        return None
+    filled = dataset.filled
+    return np.array(
+        [
+            mean_on_scale(Distribution.of(column, dataset.weights), transformer.knees.get(position))
+            if filled is None or not filled[:, position].any()
+            else column[filled[:, position].argmax()]
+            for position, column in enumerate(dataset.values.T)
+        ]
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,20 +147,18 @@ def assign(model: Classifier, table: Table, wording: Wording = as_keywords) -> A
     dataset = select_known(
         table, transformer.numeric, transformer.categorical, model.fill, model.recodings, model.partial
     )
-    if transformer.geo:
+    if transformer.coordinates:
         dataset = geo.without_impossible(dataset, geo.impossible_cells(dataset))
     matrix = transformer.matrix(dataset.values, dataset.categories)
-    nearest = nearest_centres(matrix, model.centres, model.metric)
-    if gapped := GappedMatrix.of(matrix, dataset, transformer):
-        incomplete = gapped.mask.any(axis=1)
-        nearest[incomplete] = core.nearest_partial(gapped.cells[incomplete], model.centres)
-        matrix = gapped.at(model.centres[nearest])
-    distances = transformer.as_distances(statistics.distances_to(matrix, model.centres, nearest))
+    gaps = gaps_of(matrix, dataset, transformer)
+    nearest = gaps.corrected(nearest_centres(matrix, model.centres, model.metric), model.centres)
+    matrix = gaps.filled(matrix, model.centres, nearest)
+    distances = transformer.space.distances(statistics.distances_to(matrix, model.centres, nearest))
     remarks, notes = _unseen_categories(transformer, dataset)
     unreached = _out_of_reach(model, matrix, distances / _REACH_MARGIN > model.reach[nearest])
     if unreached.any():
         remarks.append((unreached, "Far from every cluster"))
-        names = name_rows(dataset, unreached, on_globe=transformer.geo)
+        names = name_rows(dataset, unreached, transformer.space)
         notes.append(info("out_of_reach", f"Far from every cluster, but given the nearest: {names}."))
     if model.size_limits != (None, None):
         text = "The model's size limits are not enforced on new rows: each joins its nearest cluster."
@@ -154,7 +198,7 @@ def _out_of_reach(model: Classifier, matrix: Floats, beyond_own: Mask) -> Mask:
     for cluster in range(model.k):
         rows = matrix[beyond]
         lengths = statistics.distances_to(rows, model.centres, np.full(len(rows), cluster))
-        beyond[beyond] = model.transformer.as_distances(lengths) / _REACH_MARGIN > model.reach[cluster]
+        beyond[beyond] = model.transformer.space.distances(lengths) / _REACH_MARGIN > model.reach[cluster]
     return beyond
 
 

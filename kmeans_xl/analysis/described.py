@@ -1,7 +1,5 @@
 """The columns that did not form the clusters, and how the clusters differ in them, as in FactoMineR's catdes."""
 
-from __future__ import annotations
-
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,13 +8,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from kmeans_xl.analysis import statistics
-from kmeans_xl.analysis.statistics import Membership
-from kmeans_xl.arrays import Floats, Ints, Mask
-from kmeans_xl.preprocess import values
+from kmeans_xl.analysis.partition import Membership, Partition
+from kmeans_xl.arrays import Floats, Mask
+from kmeans_xl.options import Options
+from kmeans_xl.preprocess import Dataset, values
 from kmeans_xl.preprocess.roles import describing_columns
 
 if TYPE_CHECKING:
-    from kmeans_xl.analysis.analysis import Analysis
+    pass
 
 # Cohen's bands, on the scale of a share of variance.
 _STRENGTHS = ((0.14, "strong"), (0.06, "moderate"), (0.0, "weak"))
@@ -34,52 +33,45 @@ class Described(NamedTuple):
     strength: str
 
 
-def described(analysis: Analysis) -> list[Described]:
+def described(dataset: Dataset, options: Options, partition: Partition) -> list[Described]:
     """The column in which the clusters differ most comes first."""
-    dataset, columns = analysis.dataset, []
-    for column, is_category in describing_columns(dataset, analysis.options):
+    columns = []
+    for column, is_category in describing_columns(dataset, options):
         known = values.present(column, dataset.used, categorical=is_category)
         if dataset.weights is not None:
             known &= dataset.weights > 0
         if known.any() and is_category:
-            columns.append(_category(analysis, column.name, known, values.categories(column, dataset.used[known])))
+            columns.append(_category(partition, column.name, known, values.categories(column, dataset.used[known])))
         elif known.any():
-            columns.append(_amount(analysis, column.name, known, values.numbers(column, dataset.used)))
+            columns.append(_amount(partition, column.name, known, values.numbers(column, dataset.used)))
     return sorted(columns, key=lambda column: -round(column.effect, 9))
 
 
-def _groups(analysis: Analysis, known: Mask) -> tuple[Ints, Membership]:
-    """The clusters that have a value, and their rows that do."""
-    clusters, labels = np.unique(analysis.fit.labels[known], return_inverse=True)
-    weights = analysis.dataset.weights
-    return clusters, Membership.of(labels, len(clusters), None if weights is None else weights[known])
-
-
-def _amount(analysis: Analysis, name: str, known: Mask, numbers: Floats) -> Described:
-    clusters, groups = _groups(analysis, known)
+def _amount(partition: Partition, name: str, known: Mask, numbers: Floats) -> Described:
+    clusters, groups = partition.among(known)
     column = statistics.column_statistics(numbers[known, None], groups)
-    means = np.full((1, analysis.k + 1), np.nan)
+    means = np.full((1, partition.k + 1), np.nan)
     means[0, clusters], means[0, -1] = column.cluster_means[:, 0], column.mean[0]
     effect = float(statistics.ratio(column.between, column.total)[0] ** 2)
-    strength = _strength(effect, effect * _count(analysis, groups), len(clusters) - 1)
+    strength = _strength(effect, effect * _count(partition, groups), len(clusters) - 1)
     return Described(name, (), np.where(known, numbers, np.nan), means, effect, strength)
 
 
-def _category(analysis: Analysis, name: str, known: Mask, cells: NDArray[np.object_]) -> Described:
-    clusters, groups = _groups(analysis, known)
+def _category(partition: Partition, name: str, known: Mask, cells: NDArray[np.object_]) -> Described:
+    clusters, groups = partition.among(known)
     codes, levels = pd.factorize(cells, sort=True)
     shares = groups.shares_of(codes, len(levels))
     overall = groups.shares @ shares
-    means = np.full((len(levels), analysis.k + 1), np.nan)
+    means = np.full((len(levels), partition.k + 1), np.nan)
     means[:, clusters], means[:, -1] = shares.T, overall
     phi_squared = float(groups.shares @ (shares - overall) ** 2 @ (1 / overall))
     effect = min(phi_squared / max(min(shares.shape) - 1, 1), 1.0)
-    strength = _strength(effect, phi_squared * _count(analysis, groups), (len(clusters) - 1) * (len(levels) - 1))
+    strength = _strength(effect, phi_squared * _count(partition, groups), (len(clusters) - 1) * (len(levels) - 1))
     return Described(name, tuple(map(str, levels)), None, means, effect, strength)
 
 
-def _count(analysis: Analysis, groups: Membership) -> float:
-    return float(groups.totals.sum()) / analysis.weight_of_one
+def _count(partition: Partition, groups: Membership) -> float:
+    return float(groups.totals.sum()) / partition.weight_of_one
 
 
 def _strength(effect: float, chi_squared: float, freedom: int) -> str:

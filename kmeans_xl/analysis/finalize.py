@@ -12,8 +12,8 @@ from kmeans_xl.analysis import statistics
 from kmeans_xl.analysis.classifier import nearest_centres
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.core import Fit, FitParams, Step, numbered
+from kmeans_xl.core.criteria import Criterion
 from kmeans_xl.core.distribution import totals, weight_of_one
-from kmeans_xl.preprocess.geo import to_surface
 from kmeans_xl.preprocess.transform import Transformer
 
 
@@ -25,14 +25,14 @@ def settle(matrix: Floats, weights: Floats | None, fit: Fit, params: FitParams, 
     wide cluster's mean lies deeper in the Earth than a narrow one's.
     """
     by_size = isinstance(params.init, str) and params.init != "first"
-    if by_size and (transformer.geo or transformer.encoders):
+    if by_size and (transformer.coordinates or transformer.encoders):
         fit = _numbered(fit, weights, transformer)
     if not fit.converged or params.tol or params.min_size or params.max_size or fit.metric is not None:
         return fit
     # The full search for means leaves no ties: moving a tied row would lower the sum of squares.
     may_tie = fit.medoids is not None or (by_size and params.init != "auto")
-    for _ in range(params.max_iter if transformer.geo or may_tie else 0):
-        centres = to_surface(fit.centres) if transformer.geo and fit.medoids is None else fit.centres
+    for _ in range(params.max_iter if transformer.coordinates or may_tie else 0):
+        centres = transformer.space.centres(fit.centres) if fit.medoids is None else fit.centres
         labels = nearest_centres(matrix, centres, None)
         if np.array_equal(labels, fit.labels) or not totals(labels, weights, len(centres)).all():
             break
@@ -41,12 +41,12 @@ def settle(matrix: Floats, weights: Floats | None, fit: Fit, params: FitParams, 
     return fit
 
 
-def in_given_weights(fit: Fit, weights: Floats | None, criterion: str) -> Fit:
+def in_given_weights(fit: Fit, weights: Floats | None, criterion: Criterion) -> Fit:
     """Shares are fitted as counts, so that their scale changes nothing. Sums are reported in the weights as given."""
     one = weight_of_one(weights)
     if one == 1:
         return fit
-    factor = one ** {"determinant": fit.centres.shape[1], "wilks": 0}.get(criterion, 1)
+    factor = criterion.weight_factor(one, fit.centres.shape[1])
     return replace(
         fit,
         sse=fit.sse * one,
@@ -74,6 +74,6 @@ def _relabelled(matrix: Floats, weights: Floats | None, fit: Fit, labels: Ints) 
 def _numbered(fit: Fit, weights: Floats | None, transformer: Transformer) -> Fit:
     """Largest first, ties by centroid in the user's columns, which places and categories do not keep as axes."""
     # Scaling keeps the order of a numeric column.
-    numeric = transformer.values_at(fit.centres) if transformer.geo else fit.centres[:, : len(transformer.numeric)]
+    numeric = transformer.space.values(fit.centres)[:, : len(transformer.numeric)]
     ranks = [np.unique(names, return_inverse=True)[1] for names in transformer.categories_at(fit.centres).values()]
     return numbered(fit, weights, numeric, ranks)

@@ -8,33 +8,27 @@ import numpy as np
 
 from kmeans_xl import core
 from kmeans_xl.analysis import size_by
-from kmeans_xl.analysis.analysis import Analysis
 from kmeans_xl.analysis.finalize import in_given_weights, settle
-from kmeans_xl.analysis.gaps import GappedMatrix
+from kmeans_xl.analysis.gaps import Gaps, gaps_of
+from kmeans_xl.analysis.runs import Run
 from kmeans_xl.arrays import Floats
 from kmeans_xl.core import FitParams, SingularError
 from kmeans_xl.errors import InputError
-from kmeans_xl.messages import Wording, as_keywords, counted, named, quoted
+from kmeans_xl.messages import Wording, counted, named, quoted
 from kmeans_xl.options import OPTIONS, Options, check_name_count
-from kmeans_xl.preprocess import Dataset, geo
+from kmeans_xl.preprocess import Dataset
 from kmeans_xl.preprocess.auto import decide
 from kmeans_xl.preprocess.items import items_of
 from kmeans_xl.preprocess.prepare import prepare
 from kmeans_xl.preprocess.transform import Transformer
-from kmeans_xl.progress import Progress, pulsing, silent
+from kmeans_xl.progress import Progress
 from kmeans_xl.table import Table
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # a run with a given k does not load it
     from kmeans_xl.choose_k import KSelection
 
 
-def run(table: Table, options: Options, progress: Progress = silent, wording: Wording = as_keywords) -> Analysis:
-    """Cluster the table. Everything beyond the fit is computed when it is first asked for."""
-    with pulsing(progress, "Preparing the table") as repeating:
-        return _run(table, options, repeating, wording)
-
-
-def _run(table: Table, options: Options, progress: Progress, wording: Wording) -> Analysis:
+def fit_table(table: Table, options: Options, progress: Progress, wording: Wording) -> Run:
     fingerprint = table.fingerprint
     table, options = items_of(table, options)
     decisions = decide(table, options)
@@ -44,11 +38,11 @@ def _run(table: Table, options: Options, progress: Progress, wording: Wording) -
         raise InputError("There is only 1 row, which is too few to look for groups. Give a table with more rows.")
     matrix = transformer.matrix(dataset.values, dataset.categories)
     params = _params(options, dataset, transformer)
-    gapped = GappedMatrix.of(matrix, dataset, transformer, options.seed)
+    gaps = gaps_of(matrix, dataset, transformer, options.seed)
     k_selection = None
     try:
-        if gapped:
-            k_selection, fit = _fit_with_gaps(gapped, options, params, progress, transformer.coded)
+        if isinstance(gaps, Gaps):
+            k_selection, fit = _fit_with_gaps(gaps, options, params, progress, transformer.coded)
         elif isinstance(options.k, int):
             fit = core.fit(matrix, options.k, dataset.counts, params, progress)
         else:
@@ -57,28 +51,27 @@ def _run(table: Table, options: Options, progress: Progress, wording: Wording) -
         raise InputError(_why_singular(error.columns, dataset, options.criterion)) from None
     if options.names:
         check_name_count(options.names, len(fit.centres))
-    if gapped:
-        matrix = gapped.at(fit.centres[fit.labels])
-    else:
+    if not isinstance(gaps, Gaps):
         fit = settle(matrix, dataset.counts, fit, params, transformer)
         k_selection = k_selection and k_selection.with_fit(fit)
-    fit = in_given_weights(fit, dataset.weights, options.criterion)
-    return Analysis(decisions, dataset, transformer, matrix, params, fit, k_selection, wording, gapped, fingerprint)
+    matrix = gaps.filled(matrix, fit.centres, fit.labels)
+    fit = in_given_weights(fit, dataset.weights, params.minimised)
+    return Run(decisions, dataset, transformer, matrix, gaps, params, fit, k_selection, wording, fingerprint)
 
 
 def _fit_with_gaps(
-    gapped: GappedMatrix, options: Options, params: FitParams, progress: Progress, coded: int
+    gaps: Gaps, options: Options, params: FitParams, progress: Progress, coded: int
 ) -> "tuple[KSelection | None, core.Fit]":
     if isinstance(options.k, int):
-        return None, core.fit_partial(gapped.cells, options.k, gapped.weights, params, progress)
+        return None, core.fit_partial(gaps.cells, options.k, gaps.weights, params, progress)
     from kmeans_xl.choose_k import select_k
 
     ks = options.k if isinstance(options.k, range) else None
     k_selection = select_k(
-        gapped.stand_in, gapped.survey_weights, ks, params, coded=coded, useful=options.prepare == "auto"
+        gaps.stand_in, gaps.survey_weights, ks, params, coded=coded, useful=options.prepare == "auto"
     )
-    fit = core.fit_partial(gapped.cells, k_selection.best_k, gapped.weights, params, progress)
-    return k_selection.with_fit(gapped.stand_in_fit(fit, gapped.survey_weights, params)), fit
+    fit = core.fit_partial(gaps.cells, k_selection.best_k, gaps.weights, params, progress)
+    return k_selection.with_fit(gaps.stand_in_fit(fit, gaps.survey_weights, params)), fit
 
 
 def _choose(
@@ -118,7 +111,7 @@ def _given_centres(centres: Floats, dataset: Dataset, transformer: Transformer) 
             f"Each initial centroid has {counted(centres.shape[1], 'number')}, but needs {len(transformer.numeric):,}: "
             f"one for each of {named(transformer.numeric)}, in that order."
         )
-    if transformer.geo and (wrong := geo.impossible(centres).any(axis=1)).any():
+    if (wrong := transformer.space.impossible(centres).any(axis=1)).any():
         raise InputError(
             f"Initial centroid {np.argmax(wrong) + 1} is not on the globe. Give its latitude, then its longitude."
         )

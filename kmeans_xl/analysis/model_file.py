@@ -12,15 +12,13 @@ import numpy as np
 from kmeans_xl.analysis.classifier import Classifier
 from kmeans_xl.arrays import Floats
 from kmeans_xl.atomic import check_name, check_writable, write_atomically
+from kmeans_xl.core.criteria import CRITERIA
 from kmeans_xl.core.symlog import Knees
 from kmeans_xl.errors import InputError, WorkbookError
 from kmeans_xl.limits import MAX_COLUMNS, MAX_K, MAX_MODEL_BYTES
-from kmeans_xl.options import OPTIONS
 from kmeans_xl.preprocess.categories import CategoryEncoder
-from kmeans_xl.preprocess.geo import EARTH_RADIUS_KM
-from kmeans_xl.preprocess.prepare import MATRIX_CRITERIA
 from kmeans_xl.preprocess.recode import Recoding
-from kmeans_xl.preprocess.transform import Transformer
+from kmeans_xl.preprocess.transform import Transformer, on_globe
 from kmeans_xl.preprocess.units import Unit
 from kmeans_xl.table.recipe import FUNCTIONS, Recipe, Summary
 
@@ -42,7 +40,7 @@ def model_to_text(model: Classifier, indent: int | None = None) -> str:
         "format": FORMAT,
         "version": VERSION,
         "criterion": model.criterion,
-        "geo": transformer.geo,
+        "geo": bool(transformer.coordinates),
         "numeric": transformer.numeric,
         "log": {transformer.numeric[position]: knee for position, knee in transformer.knees.items()},
         "offsets": transformer.offsets.tolist(),
@@ -162,18 +160,13 @@ def _upgraded(fields: dict[str, Any]) -> dict[str, Any]:
 
 def _model(fields: dict[str, Any]) -> Classifier:
     transformer, criterion = _transformer(fields), _field(fields, "criterion")
-    criteria = OPTIONS["criterion"].choices
-    _require(criterion in criteria, "criterion", f"be one of {', '.join(criteria)}")
+    _require(criterion in tuple(CRITERIA), "criterion", f"be one of {', '.join(CRITERIA)}")
     listed = _field(fields, "centres")
     _require(isinstance(listed, list) and 1 <= len(listed) <= MAX_K, "centres", f"list 1 to {MAX_K:,} centres")
     centres = _numbers(fields, "centres", len(listed), transformer.width)
-    if transformer.geo:
-        on_surface = np.abs(centres).max() < 2 * EARTH_RADIUS_KM and np.allclose(
-            np.linalg.norm(centres, axis=1), EARTH_RADIUS_KM
-        )
-        _require(bool(on_surface), "centres", "lie on the globe")
+    _require(transformer.space.can_be_centres(centres), "centres", "lie on the globe")
     metric = None
-    if criterion in MATRIX_CRITERIA:
+    if CRITERIA[criterion].inverts_w:
         metric = _numbers(fields, "metric", transformer.width, transformer.width)
     else:
         _require(_field(fields, "metric") is None, "metric", f"be null under the {criterion} criterion")
@@ -185,7 +178,7 @@ def _model(fields: dict[str, Any]) -> Classifier:
     means = _numbers(fields, "means", len(centres), len(transformer.numeric)) if transformer.knees else None
     recipe = None if _field(fields, "reshape") is None else _recipe(fields["reshape"])
     partial = _field(fields, "partial")
-    can_be_partial = fill is not None and criterion == "trace" and not transformer.geo
+    can_be_partial = fill is not None and CRITERIA[criterion].is_kmeans and not transformer.coordinates
     _require(partial is False or (partial is True and can_be_partial), "partial", "be false, or go with trace and fill")
     return Classifier(
         transformer=transformer,
@@ -235,7 +228,8 @@ def _transformer(fields: dict[str, Any]) -> Transformer:
     divisors = _numbers(fields, "divisors", len(numeric))
     _require(bool((divisors > 0).all()), "divisors", "be above 0")
     knees = _knees(_field(fields, "log"), () if geo else numeric)
-    return Transformer(numeric, _numbers(fields, "offsets", len(numeric)), divisors, encoders, geo, knees)
+    offsets = _numbers(fields, "offsets", len(numeric))
+    return on_globe(*numeric) if geo else Transformer(numeric, offsets, divisors, encoders, knees=knees)
 
 
 def _knees(by_name: Any, amounts: tuple[str, ...]) -> Knees:

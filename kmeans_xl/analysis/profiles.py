@@ -1,25 +1,23 @@
 """A short name for each cluster, and a few words in the user's units that tell it from the others."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections import Counter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from kmeans_xl import core
 from kmeans_xl.analysis import statistics
+from kmeans_xl.analysis.geometry import Geometry
+from kmeans_xl.analysis.runs import Run
+from kmeans_xl.analysis.variables import Variables
 from kmeans_xl.arrays import Floats
+from kmeans_xl.core import globe
 from kmeans_xl.core.distribution import Distribution
 from kmeans_xl.core.symlog import logged
 from kmeans_xl.messages import figure, figures, percent, shortened
-from kmeans_xl.preprocess import geo
 from kmeans_xl.table.table import distinct_names
-
-if TYPE_CHECKING:
-    from kmeans_xl.analysis.analysis import Analysis
 
 # In standard deviations from the mean of all rows
 _SLIGHT, _MARKED, _EXTREME = 0.3, 0.5, 2.0
@@ -46,32 +44,32 @@ class _Trait(NamedTuple):
     exact_label: str  # "Income about 88"
 
 
-def numeric_profile(analysis: Analysis) -> Floats:
+def numeric_profile(run: Run, variables: Variables) -> Floats:
     """(k, p) each centroid's distance from the mean of all rows, in standard deviations, after any log."""
-    per_column, knees = analysis.logged_statistics, analysis.transformer.knees
-    by_means = knees and analysis.fit.medoids is None
-    centres = per_column.cluster_means if by_means else logged(analysis.flattened(analysis.centroid_values), knees)
-    return statistics.ratio(centres - per_column.mean, analysis.deviations_of(per_column))
+    per_column, knees = variables.logged_statistics, run.transformer.knees
+    by_means = knees and run.fit.medoids is None
+    centres = per_column.cluster_means if by_means else logged(variables.flattened(variables.centroid_values), knees)
+    return statistics.ratio(centres - per_column.mean, variables.deviations_of(per_column))
 
 
-def category_profile(analysis: Analysis) -> list[Floats]:
+def category_profile(run: Run, variables: Variables) -> list[Floats]:
     """The same for each text column, (k, categories), taking a category as a column of 0 and 1."""
     return [
         statistics.ratio(shares - encoder.shares, np.sqrt(encoder.shares * (1 - encoder.shares)))
-        for encoder, shares in zip(analysis.transformer.encoders, analysis.category_shares, strict=True)
+        for encoder, shares in zip(run.transformer.encoders, variables.category_shares, strict=True)
     ]
 
 
-def profiles(analysis: Analysis) -> list[Profile]:
+def profiles(run: Run, geometry: Geometry, variables: Variables) -> list[Profile]:
     """No two names are the same, and no two descriptions."""
-    if analysis.k == 1:
+    if run.k == 1:
         drafts = [Profile("All rows", "All rows")]
-    elif analysis.transformer.geo:
-        drafts = _by_place(analysis)
-    elif len(analysis.columns) == 1 and analysis.transformer.numeric:
-        drafts = _by_range(analysis)
+    elif run.transformer.coordinates:
+        drafts = _by_place(run, geometry)
+    elif len(run.columns) == 1 and run.transformer.numeric:
+        drafts = _by_range(run, variables)
     else:
-        drafts = _by_traits(analysis)
+        drafts = _by_traits(run, variables)
     names, descriptions = ([_capitalised(text) for text in texts] for texts in zip(*drafts, strict=True))
     return list(map(Profile, distinct_names(names), distinct_names(descriptions)))
 
@@ -81,16 +79,18 @@ def _capitalised(text: str) -> str:
     return text[0].upper() + text[1:] if text.partition(" ")[0] in _OPENINGS else text
 
 
-def _by_traits(analysis: Analysis) -> list[Profile]:
-    per_column = analysis.logged_statistics
+def _by_traits(run: Run, variables: Variables) -> list[Profile]:
+    per_column = variables.logged_statistics
     scores = statistics.ratio(per_column.cluster_means - per_column.mean, per_column.total).round(9)
     noise = statistics.ratio(per_column.within, per_column.total)
-    categories = category_profile(analysis)
+    categories = category_profile(run, variables)
     chosen = []
-    for cluster in range(analysis.k):
+    for cluster in range(run.k):
         promising = np.argsort(-np.abs(scores[cluster]) + noise.round(9), kind="stable")[:_MOST_CANDIDATES]
-        traits = [_numeric_trait(analysis, cluster, j, scores[:, j], noise[j]) for j in np.sort(promising).tolist()]
-        traits += [_category_trait(analysis, cluster, j, own[cluster]) for j, own in enumerate(categories)]
+        traits = [
+            _numeric_trait(run, variables, cluster, j, scores[:, j], noise[j]) for j in np.sort(promising).tolist()
+        ]
+        traits += [_category_trait(run, variables, cluster, j, own[cluster]) for j, own in enumerate(categories)]
         chosen.append(_most_telling(traits, cluster))
     descriptions = [", ".join(trait.words for trait in _in_order(traits)) for traits in chosen]
     return list(map(Profile, _names(chosen), descriptions))
@@ -109,18 +109,18 @@ def _separation(means: Floats, cluster: int, noise: float) -> Floats:
     return statistics.ratio(np.abs(means - means[cluster]), _APART * max(noise, 1e-9)).clip(max=1)
 
 
-def _numeric_trait(analysis: Analysis, cluster: int, position: int, scores: Floats, noise: float) -> _Trait:
-    score, name = float(scores[cluster]), analysis.transformer.numeric[position]
+def _numeric_trait(run: Run, variables: Variables, cluster: int, position: int, scores: Floats, noise: float) -> _Trait:
+    score, name = float(scores[cluster]), run.transformer.numeric[position]
     side = "high" if score > 0 else "low"
     if abs(score) < _MARKED and scores.min() < score < scores.max():
         side = "middling"
     elif abs(score) >= _EXTREME:
         side = f"very {side}"
-    value = float(analysis.centroid_values[cluster, position])
-    if analysis.yes_or_no[position]:
+    value = float(variables.centroid_values[cluster, position])
+    if variables.yes_or_no[position]:
         amount = percent(value)
     else:
-        amount = f"about {figure(value, _digits(value, float(analysis.statistics.between[position])))}"
+        amount = f"about {figure(value, _digits(value, float(variables.statistics.between[position])))}"
     short = _brief(name)
     separation = _separation(scores, cluster, noise)
     return _Trait(position, abs(score), separation, f"{side} {name} ({amount})", f"{side} {short}", f"{short} {amount}")
@@ -131,9 +131,9 @@ def _digits(value: float, spread: float) -> int:
     return min(max(3, math.ceil(math.log10(abs(value)) - math.log10(spread)) + 1), 15) if value and spread else 3
 
 
-def _category_trait(analysis: Analysis, cluster: int, position: int, scores: Floats) -> _Trait:
+def _category_trait(run: Run, variables: Variables, cluster: int, position: int, scores: Floats) -> _Trait:
     """The category that is most over-represented, a majority before all others."""
-    encoder, all_shares = analysis.transformer.encoders[position], analysis.category_shares[position]
+    encoder, all_shares = run.transformer.encoders[position], variables.category_shares[position]
     majority = (all_shares[cluster] > 0.5) & (scores >= _SLIGHT)
     level = int(np.argmax(majority if majority.any() else scores.round(9)))
     shares, category = all_shares[:, level], f"{encoder.name} = {encoder.levels[level]}"
@@ -141,12 +141,12 @@ def _category_trait(analysis: Analysis, cluster: int, position: int, scores: Flo
         words = f"always {category}"
     else:
         words = f"{'mostly' if shares[cluster] > 0.5 else 'often'} {category} ({percent(shares[cluster])})"
-    noise = math.sqrt(max(float(analysis.groups.shares @ (shares * (1 - shares))), 0))
+    noise = math.sqrt(max(float(run.partition.groups.shares @ (shares * (1 - shares))), 0))
     label = f"{_brief(encoder.name)} {shortened(encoder.levels[level], 20)}"
     # A category that makes up a cluster says more about it than a mean of the same score does.
     strength = float(scores[level]) * (2 if majority.any() else 1)
     separation = _separation(shares, cluster, noise)
-    place = len(analysis.transformer.numeric) + position
+    place = len(run.transformer.numeric) + position
     return _Trait(place, strength, separation, words, label if majority.any() else f"often {label}", label)
 
 
@@ -182,34 +182,31 @@ def _names(chosen: list[list[_Trait]]) -> list[str]:
     return names
 
 
-def _by_range(analysis: Analysis) -> list[Profile]:
-    low, high = analysis.groups.extremes(analysis.values[analysis.groups.rows, 0])
-    ends, name = figures([*low, *high]), analysis.columns[0]
-    scores = numeric_profile(analysis)[:, 0]
+def _by_range(run: Run, variables: Variables) -> list[Profile]:
+    low, high = run.partition.groups.extremes(variables.values[run.partition.groups.rows, 0])
+    ends, name = figures([*low, *high]), run.columns[0]
+    scores = numeric_profile(run, variables)[:, 0]
     sides = np.select(
         [scores <= max(-_MARKED, scores.min()), scores >= min(_MARKED, scores.max())], ["Low", "High"], "Middling"
     ).tolist()
     spans = [
         first if first == last else f"{first} to {last}"
-        for first, last in zip(ends[: analysis.k], ends[analysis.k :], strict=True)
+        for first, last in zip(ends[: run.k], ends[run.k :], strict=True)
     ]
-    short, sides_differ = _brief(name), len(set(sides)) == analysis.k
+    short, sides_differ = _brief(name), len(set(sides)) == run.k
     return [
         Profile(f"{side} {short}" if sides_differ else f"{short} {span}", f"{side} {name}: {span}")
         for side, span in zip(sides, spans, strict=True)
     ]
 
 
-def _by_place(analysis: Analysis) -> list[Profile]:
-    middle = geo.to_surface(analysis.middle[None])
-    away = geo.along_surface(core.lengths(analysis.centres - middle))
-    longitude = math.atan2(middle[0, 1], middle[0, 0])
-    east = np.array([-math.sin(longitude), math.cos(longitude), 0])
-    north = np.cross(middle[0] / geo.EARTH_RADIUS_KM, east)
-    bearings = np.degrees(np.arctan2(analysis.centres @ east, analysis.centres @ north))
-    groups, drafts = analysis.groups, []
-    distances, counts = analysis.distances[groups.rows], groups.weights / analysis.weight_of_one
-    for cluster in range(analysis.k):
+def _by_place(run: Run, geometry: Geometry) -> list[Profile]:
+    middle = globe.to_surface(geometry.middle[None])
+    away = globe.along_surface(core.lengths(geometry.centres - middle))
+    bearings = globe.bearings(geometry.centres, middle[0])
+    groups, drafts = run.partition.groups, []
+    distances, counts = geometry.distances[groups.rows], groups.weights / run.partition.weight_of_one
+    for cluster in range(run.k):
         own = groups.labels == cluster
         radius = Distribution.of(distances[own], counts[own]).quantile(0.5)
         name = _COMPASS[round(bearings[cluster] / 45) % 8]

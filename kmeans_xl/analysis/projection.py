@@ -1,23 +1,20 @@
 """The rows, the centroids and their tracks in two dimensions, for the charts."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
 from kmeans_xl import core
 from kmeans_xl.analysis import statistics
+from kmeans_xl.analysis.runs import Run
+from kmeans_xl.analysis.variables import Variables
 from kmeans_xl.arrays import Floats
 from kmeans_xl.core.symlog import logged
 from kmeans_xl.core.threads import one_blas_thread
 from kmeans_xl.messages import listed, percent, shortened
-
-if TYPE_CHECKING:
-    from kmeans_xl.analysis.analysis import Analysis
 
 _MAIN_PART = 0.5  # of the largest loading
 _TITLE_LENGTHS = (66, 40)  # characters that fit across and upward
@@ -43,56 +40,55 @@ class Projection:
 
 
 @one_blas_thread
-def project(analysis: Analysis) -> Projection:
-    transformer, numbers = analysis.transformer, np.arange(1.0, analysis.k + 1)
+def project(run: Run, variables: Variables) -> Projection:
+    transformer, numbers = run.transformer, np.arange(1.0, run.k + 1)
     if transformer.encoders or len(transformer.numeric) > 2:
-        flatten, titles, makeup = _components(analysis)
-        points, centres = flatten(analysis.matrix), flatten(analysis.fit.centres)
-        return Projection("components", points, centres, _tracks(analysis, flatten), titles, makeup=makeup)
+        flatten, titles, makeup = _components(run, variables)
+        points, centres = flatten(run.matrix), flatten(run.fit.centres)
+        return Projection("components", points, centres, _tracks(run, flatten), titles, makeup=makeup)
     knees = transformer.knees
     names = [f"{name} (log10)" if j in knees else name for j, name in enumerate(transformer.numeric)]
 
     def on_axes(values: Floats) -> Floats:
         if not knees:
-            return analysis.flattened(values)
+            return variables.flattened(values)
         return np.asarray(logged(values, knees) / [math.log(10) if j in knees else 1 for j in range(len(names))])
 
-    points = on_axes(analysis.values) if knees else analysis.values
-    centres = on_axes(transformer.values_at(analysis.fit.centres) if knees else analysis.centroid_values)
-    tracks = _tracks(analysis, lambda step: on_axes(transformer.values_at(step)))
+    points = on_axes(variables.values) if knees else variables.values
+    centres = on_axes(transformer.values_at(run.fit.centres) if knees else variables.centroid_values)
+    tracks = _tracks(run, lambda step: on_axes(transformer.values_at(step)))
     if len(transformer.numeric) == 1:
         return Projection(
             "strip",
-            np.column_stack([points, analysis.fit.labels + 1.0]),
+            np.column_stack([points, run.fit.labels + 1.0]),
             np.column_stack([centres, numbers]),
             np.dstack([tracks, np.broadcast_to(numbers, tracks.shape[:2])]),
             (names[0], "Cluster"),
         )
     first, second = names
-    if analysis.gapped:
-        points = np.where(analysis.gapped.mask, centres[analysis.fit.labels], points)
-    if not transformer.geo:
+    points = run.gaps.filled(points, centres, run.fit.labels)
+    if not transformer.coordinates:
         return Projection("columns", points, centres, tracks, (first, second))
-    aspect = max(math.cos(math.radians(analysis.statistics.mean[0])), 0.01)
+    aspect = max(math.cos(math.radians(variables.statistics.mean[0])), 0.01)
     return Projection("map", points[:, ::-1], centres[:, ::-1], tracks[..., ::-1], (second, first), aspect)
 
 
-def _tracks(analysis: Analysis, flatten: Callable[[Floats], Floats]) -> Floats:
-    return np.array([flatten(centres) for centres in (analysis.fit.start, *(s.centres for s in analysis.fit.steps))])
+def _tracks(run: Run, flatten: Callable[[Floats], Floats]) -> Floats:
+    return np.array([flatten(centres) for centres in (run.fit.start, *(s.centres for s in run.fit.steps))])
 
 
-def _components(analysis: Analysis) -> tuple[Callable[[Floats], Floats], tuple[str, str], tuple[str, ...]]:
+def _components(run: Run, variables: Variables) -> tuple[Callable[[Floats], Floats], tuple[str, str], tuple[str, ...]]:
     """Far rows have no say in the axes: one of them could claim the first for itself."""
-    weights = np.ones(len(analysis.far)) if analysis.dataset.weights is None else analysis.dataset.weights
-    kept = (weights > 0) & ~analysis.far
-    rows, shares = analysis.matrix[kept], weights[kept] / weights[kept].sum()
+    weights = np.ones(len(variables.far)) if run.dataset.weights is None else run.dataset.weights
+    kept = (weights > 0) & ~variables.far
+    rows, shares = run.matrix[kept], weights[kept] / weights[kept].sum()
     middle = shares @ rows
     rows -= middle
     rows /= core.unit_of(rows)
     rows *= np.sqrt(shares)[:, None]
     axes = _leading_axes(rows)
     explained = statistics.ratio(np.square(rows @ axes).sum(axis=0), float(np.einsum("ij,ij->", rows, rows)))
-    transformer = analysis.transformer
+    transformer = run.transformer
     names = [*transformer.numeric, *(f"{each.name}: {level}" for each in transformer.encoders for level in each.levels)]
     parts = [_main_parts(names, axis) for axis in axes.T]
     portions = [percent(round(share, 9)) for share in explained.tolist()]
@@ -119,7 +115,8 @@ def _title(parts: list[tuple[str, bool]], portion: str, length: int) -> str:
     """Such as "Age + Debt - Income (55%)", with as many columns as there is room for."""
     terms = [f"{'+' if rises else '-'} {shortened(name, 24)}" for name, rises in parts]
     count = max(int(np.searchsorted(np.cumsum([len(term) + 1 for term in terms]), length)), 1)
-    return f"{' '.join([*terms[:count], *['…'] * (count < len(terms))]).removeprefix('+ ')} ({portion})".strip()
+    shown = [*terms[:count], "…"] if count < len(terms) else terms
+    return f"{' '.join(shown).removeprefix('+ ')} ({portion})".strip()
 
 
 def _in_words(parts: list[tuple[str, bool]]) -> str:

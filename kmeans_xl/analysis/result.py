@@ -36,12 +36,12 @@ class Result:
     @property
     def sse(self) -> float:
         """The weighted within-cluster sum of squares, in the space that was clustered."""
-        return float(self._analysis.fit.sse)
+        return float(self._analysis.run.fit.sse)
 
     @property
     def criterion_value(self) -> float:
         """The value of the criterion that was minimised. W and T have no divisor."""
-        return float(self._analysis.fit.value)
+        return float(self._analysis.run.fit.value)
 
     @property
     def labels(self) -> pd.Series:
@@ -51,22 +51,22 @@ class Result:
     @property
     def centroids(self) -> pd.DataFrame:
         """One row per cluster, in the user's units. A text column holds its commonest category."""
-        return self._analysis.centroids
+        return self._analysis.variables.centroids
 
     @property
     def names(self) -> list[str]:
         """A short name for each cluster, that of cluster 1 first: as given, or suggested."""
-        return list(self._analysis.names)
+        return list(self._analysis.descriptions.names)
 
     @property
     def data(self) -> pd.DataFrame:
         """The source's rows and columns, plus Cluster."""
-        return source_rows(self._analysis).to_frame()
+        return source_rows(self._analysis.run).to_frame()
 
     @property
     def columns(self) -> list[str]:
         """The columns that were clustered."""
-        return list(self._analysis.columns)
+        return list(self._analysis.run.columns)
 
     @property
     def label_column(self) -> str | None:
@@ -77,28 +77,28 @@ class Result:
     def row_names(self) -> list[str]:
         """The name of each input row."""
         if self.label_column is not None:
-            self._analysis.check_unchanged()
+            self._analysis.run.check_unchanged()
         return list(self._analysis.dataset.row_names)
 
     @property
     def notes(self) -> list[str]:
         """Plain sentences: first the warnings, then what was left out, filled in, sampled or chosen."""
-        return sentences(self._all_notes(), self._analysis.wording)
+        return sentences(self._all_notes(), self._analysis.run.wording)
 
     @property
     def warnings(self) -> list[str]:
         """The notes that call for action."""
-        return sentences(self._all_notes(), self._analysis.wording, "warning")
+        return sentences(self._all_notes(), self._analysis.run.wording, "warning")
 
     @property
     def evidence(self) -> str:
         """How plainly the data shows natural groups: "clear", "weak" or "none"."""
-        return self._analysis.evidence
+        return self._analysis.judgement.k_selection.evidence
 
     @property
     def clear_groups(self) -> bool:
         """Whether `evidence` is "clear"."""
-        return self._analysis.clear_groups
+        return self.evidence == "clear"
 
     @property
     def tables(self) -> Mapping[str, pd.DataFrame]:
@@ -130,7 +130,7 @@ class Result:
             max_rows=_MOST_CLUSTERS, max_cols=_MOST_COLUMNS, max_colwidth=70, float_format=_FIVE_DIGITS
         )
         notes = [f"- {printable(note)}" for note in self.notes]
-        return "\n".join([self._analysis.headline, self._analysis.verdict, table, *notes])
+        return "\n".join([self._analysis.run.headline, self._analysis.verdict, table, *notes])
 
     def _repr_html_(self) -> str:
         table = self._overview().to_html(
@@ -139,7 +139,7 @@ class Result:
         notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
         # The classes keep a notebook from typesetting what stands between two dollar signs.
         return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><h4>{html.escape(self._analysis.headline)}</h4>'
+            f'<div class="tex2jax_ignore mathjax_ignore"><h4>{html.escape(self._analysis.run.headline)}</h4>'
             f"<p>{html.escape(self._analysis.verdict)}</p>{table}<ul>{notes}</ul></div>"
         )
 

@@ -7,17 +7,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from kmeans_xl.analysis import statistics
+from kmeans_xl.analysis.partition import Membership
+from kmeans_xl.analysis.runs import Run
+from kmeans_xl.analysis.variables import Variables
 from kmeans_xl.arrays import Floats, Ints, Mask
 from kmeans_xl.core.threads import each
 from kmeans_xl.messages import figure, listed
-
-if TYPE_CHECKING:
-    from kmeans_xl.analysis.analysis import Analysis
 
 MOST_RULES = 12
 _MOST_COLUMNS = 100
@@ -98,53 +98,43 @@ class _Node:
     children: list[_Node] = field(default_factory=list)  # where the test holds, and where it does not
 
 
-def rules(analysis: Analysis) -> list[Rule]:
+def rules(run: Run, variables: Variables) -> list[Rule]:
     """Each used row is covered by exactly one rule, unless it has a gap in a column that the rule asks about."""
-    features, labels = _features(analysis), analysis.fit.labels
-    root = _grown(features, labels, analysis.k)
+    features, labels = _features(run, variables), run.fit.labels
+    root = _grown(features, labels, run.k)
     leaves = sorted(_leaves(root, ()), key=lambda leaf: (leaf[0].counts.argmax(), -len(leaf[0].rows)))
-    gaps, listing = analysis.dataset.gaps, []
+    gaps, listing = run.dataset.gaps, []
     for node, path in leaves:
         cluster, rows = int(node.counts.argmax()), node.rows
         if gaps is not None:
-            asked = [analysis.columns.index(features[feature].name) for feature, _, _ in path]
+            asked = [run.columns.index(features[feature].name) for feature, _, _ in path]
             rows = rows[~gaps[rows][:, asked].any(axis=1)]
         listing.append(Rule(cluster + 1, _sentence(path, features), len(rows), int((labels[rows] == cluster).sum())))
     return listing
 
 
-def _features(analysis: Analysis) -> list[_Feature]:
-    dataset, per_column = analysis.dataset, analysis.statistics
+def _features(run: Run, variables: Variables) -> list[_Feature]:
+    dataset, per_column = run.dataset, variables.statistics
     telling = np.argsort(-statistics.ratio(per_column.between, per_column.total).round(9), kind="stable")
-    values = dataset.values if analysis.gapped is None else _with_stand_ins(analysis)
+    values = run.gaps.stand_in_values(dataset)  # so that no rule is about a filled-in mean
     features: list[_Feature] = each(
-        lambda j: _amount(dataset.numeric[j], np.ascontiguousarray(values[:, j]), analysis),
+        lambda j: _amount(dataset.numeric[j], np.ascontiguousarray(values[:, j]), run.partition.groups),
         sorted(telling[:_MOST_COLUMNS]),
         parallel=len(values) > _ROWS_FOR_THREADS,
     )
-    for encoder, cells in zip(analysis.transformer.encoders, dataset.categories.T, strict=True):
+    for encoder, cells in zip(run.transformer.encoders, dataset.categories.T, strict=True):
         features.append(_Category(encoder.name, encoder.codes(cells) % (len(encoder.levels) + 1), encoder.levels))
     return features
 
 
-def _with_stand_ins(analysis: Analysis) -> Floats:
-    """Each gap takes the value of the row that stands in for it, so that no rule is about a filled-in mean."""
-    values = analysis.dataset.shown_values(np.arange(len(analysis.values)))
-    for column, points in zip(values.T, analysis.whole_rows.T, strict=False):
-        known = np.flatnonzero(np.isfinite(column))
-        known = known[np.argsort(points[known])]
-        column[:] = np.where(np.isnan(column), column[known[np.searchsorted(points[known], points)]], column)
-    return values
-
-
-def _amount(name: str, values: Floats, analysis: Analysis) -> _Amount:
+def _amount(name: str, values: Floats, groups: Membership) -> _Amount:
     ordered = np.sort(values)
     edges = ordered[np.r_[True, ordered[1:] != ordered[:-1]]]
     only_two = (float(edges[0]), float(edges[1])) if len(edges) == 2 else None
     if len(edges) > _MOST_THRESHOLDS:
         # Quantiles alone would step over a small cluster, and over a gap between two.
         quantiles = ordered[np.linspace(0, len(ordered) - 1, _MOST_THRESHOLDS).astype(np.intp)]
-        ends = analysis.groups.extremes(values[analysis.groups.rows])
+        ends = groups.extremes(values[groups.rows])
         edges = np.unique(np.concatenate([quantiles, *(end[:MOST_RULES] for end in ends)]))
     thresholds, roundness = roundest(edges[:-1], edges[1:])
     return _Amount(name, np.searchsorted(thresholds, values), thresholds, roundness, only_two)

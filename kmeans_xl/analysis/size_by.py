@@ -1,7 +1,5 @@
 """Size limits on the sum of a column: its amounts, the k that they fit into, and what to say if they do not."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,7 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kmeans_xl.arrays import Floats
-from kmeans_xl.core import FitParams
+from kmeans_xl.core import Fit, FitParams
+from kmeans_xl.core.distribution import totals
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, amount, info, listed, quoted, remedy, warning
 from kmeans_xl.options import Options
@@ -18,7 +17,7 @@ from kmeans_xl.preprocess import Dataset, values
 from kmeans_xl.table.cells.cell_types import Kind
 
 if TYPE_CHECKING:
-    from kmeans_xl.analysis.analysis import Analysis
+    pass
 
 _LARGEST_TOTAL = 1e300
 _JUST = 1e-9  # of a limit: well beyond rounding
@@ -62,12 +61,17 @@ def ruling_out(k: int, params: FitParams) -> FitParams:
     return replace(params, min_size=even * (1 + _JUST))
 
 
-def notes(analysis: Analysis) -> Iterator[Note]:
-    sums, limits = analysis.size_sums, analysis.params.size_limits(len(analysis.fit.labels))
+def size_sums(fit: Fit, params: FitParams) -> Floats | None:
+    """(k,) each cluster's sum of the `size_by` column."""
+    return None if params.amounts is None else totals(fit.labels, params.amounts, len(fit.centres))
+
+
+def notes(fit: Fit, params: FitParams) -> Iterator[Note]:
+    sums, limits = size_sums(fit, params), params.size_limits(len(fit.labels))
     if sums is None or limits is None:
         return
     spread = f"The clusters' sums of {limits.name} run from {amount(sums.min())} to {amount(sums.max())}."
-    if not analysis.fit.miss:
+    if not fit.miss:
         yield info("size_by", spread)
         return
     excess = limits.excess(sums)

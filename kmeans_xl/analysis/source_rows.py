@@ -1,23 +1,19 @@
 """The source's rows with their clusters, to filter and pivot."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from kmeans_xl.analysis.runs import Run
 from kmeans_xl.preprocess.recode import as_given
 from kmeans_xl.table import Table
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.cells.typed_numbers import loses_digits
 from kmeans_xl.table.table import Column, distinct_names
-
-if TYPE_CHECKING:
-    from kmeans_xl.analysis.analysis import Analysis
 
 
 class SourceRows(NamedTuple):
@@ -36,13 +32,13 @@ def headings_with(names: Sequence[str], added: Sequence[str]) -> list[str]:
     return [*distinct_names([*added, *names])[len(added) :], *added]
 
 
-def source_rows(analysis: Analysis) -> SourceRows:
+def source_rows(run: Run) -> SourceRows:
     """After group_by these are the lines, each with its item's cluster."""
-    analysis.check_unchanged()
-    table = analysis.dataset.table
+    run.check_unchanged()
+    table = run.dataset.table
     if table.lines is None:
-        return SourceRows(_as_given(table), analysis.labels)
-    labels = analysis.labels.array.take(table.lines.items, allow_fill=True)
+        return SourceRows(_as_given(table), run.labels)
+    labels = run.labels.array.take(table.lines.items, allow_fill=True)
     return SourceRows(_as_given(table.lines.table), pd.Series(labels, table.lines.table.index.copy(), name="cluster"))
 
 

@@ -43,12 +43,12 @@ def stability(x: Floats, weights: Floats | None, fit: core.Fit, params: core.Fit
         redrawn = _refitted(sample, np.ones(len(labels)), fit.centres, limited, rng)
     else:
         rows = MergedRows(x, weights)
-        size = rows.affordable(_SAMPLE_ROWS) if params.criterion == "trace" else max(_SLOW_SAMPLE_ROWS, 3 * x.shape[1])
+        size = rows.affordable(_SAMPLE_ROWS) if params.minimised.is_kmeans else max(_SLOW_SAMPLE_ROWS, 3 * x.shape[1])
         labels = rows.labels_of(fit)
         sample = rows.sample(size, params.seed, _LEAST_PER_CLUSTER / np.bincount(labels)[labels])
         labels = labels[sample.rows]
         counts = rows.draws(sample)
-        if params.criterion == "trace":
+        if params.minimised.is_kmeans:
             space = RowSpace(sample.x)
             narrowed, centres = sample._replace(x=space.x), space.rotated(fit.centres / rows.unit)
             redrawn = reclustered(narrowed, counts, centres, _resamples(sample, k), _FRESH_STARTS, rng)
@@ -76,8 +76,7 @@ def _refitted(
     k, unit = len(centres), unit_of(sample.x)
     x, centres = sample.x / unit, centres / unit
     origin = typical_row(x)
-    # Wilks' lambda ranks groupings as det(W) does, and cannot underflow.
-    params = replace(params, criterion=params.criterion.replace("determinant", "wilks"), max_iter=PASSES, tol=0.0)
+    params = replace(params, criterion=params.minimised.ranks_as or params.criterion, max_iter=PASSES, tol=0.0)
     for _ in range(_FEWEST_RESAMPLES):
         weights = sample.weights / sample.weights.max() * (rng.gamma(counts) / counts)
         starts = [centres, fresh_starts(x - origin, weights[None], k, rng)[0] + origin]

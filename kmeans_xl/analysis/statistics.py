@@ -1,11 +1,11 @@
 """Distances, and the statistics of columns, at any magnitude that a float can hold."""
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from kmeans_xl.analysis.partition import Membership
 from kmeans_xl.arrays import Floats, Ints, Mask
 from kmeans_xl.core import blocks, cluster_means, lengths, unit_of
 from kmeans_xl.progress import pulse
@@ -39,48 +39,6 @@ def standardised(rows: Floats) -> Floats:
         shifted -= shifted.mean(axis=1, keepdims=True)
         shifted /= lengths(shifted)[:, None]
     return shifted
-
-
-@dataclass(frozen=True, eq=False)
-class Membership:
-    """The rows that carry weight, with their clusters. Every statistic is taken over these."""
-
-    rows: Ints | slice  # within the used rows
-    labels: Ints
-    weights: Floats
-    totals: Floats  # (k,) weight of each cluster
-
-    @classmethod
-    def of(cls, labels: Ints, k: int, weights: Floats | None) -> "Membership":
-        weights = np.ones(len(labels)) if weights is None else weights
-        rows = slice(None) if weights.all() else np.flatnonzero(weights)
-        totals = np.bincount(labels, weights, minlength=k).astype(np.float64)
-        return cls(rows, labels[rows], weights[rows], totals)
-
-    @property
-    def shares(self) -> Floats:
-        return self.totals / float(self.totals.sum())
-
-    def sums(self, values: Floats) -> Floats:
-        """(k,) weighted sums of one value per weighted row."""
-        return np.bincount(self.labels, self.weights * values, minlength=len(self.totals)).astype(np.float64)
-
-    def means(self, values: Floats) -> Floats:
-        values = values.clip(max=np.finfo(np.float64).max)  # a distance may have overflowed
-        unit = unit_of(values)
-        return cluster_means(values[:, None] / unit, self.labels, len(self.totals), self.weights)[0][:, 0] * unit
-
-    def shares_of(self, codes: Ints, levels: int) -> Floats:
-        """(k, levels) the share of each cluster that is in each category, given one code per weighted row."""
-        counts = np.bincount(self.labels * levels + codes, self.weights, minlength=len(self.totals) * levels)
-        return np.asarray(counts.reshape(-1, levels) / self.totals[:, None])
-
-    def extremes(self, values: Floats) -> tuple[Floats, Floats]:
-        """(k,) least and greatest of one value per weighted row."""
-        low, high = np.full(len(self.totals), np.inf), np.full(len(self.totals), -np.inf)
-        np.minimum.at(low, self.labels, values)
-        np.maximum.at(high, self.labels, values)
-        return low, high
 
 
 class ColumnStatistics(NamedTuple):

@@ -12,7 +12,7 @@ from kmeans_xl.arrays import Floats
 from kmeans_xl.choose_k import messages
 from kmeans_xl.choose_k.candidates import Candidates
 from kmeans_xl.choose_k.groups import Evidence, NaturalGroups, find_groups
-from kmeans_xl.choose_k.recommend import Choice, clusters_wanted, is_plain, recommend, usual_ks
+from kmeans_xl.choose_k.recommend import Choice, clusters_wanted, recommend, usual_ks
 from kmeans_xl.choose_k.rows import MergedRows
 from kmeans_xl.choose_k.score_table import Scored, compared, score
 from kmeans_xl.core.threads import one_blas_thread
@@ -98,7 +98,7 @@ class KSelection:
         return (
             messages.finding(self.groups, distinct),
             *messages.basis(self.choice, self.group_count, self._wanted),
-            *([messages.mismatch(self._wanted)] if self.cuts_across_groups and is_plain(self._params) else []),
+            *([messages.mismatch(self._wanted)] if self.cuts_across_groups and self._params.is_plain else []),
             *(
                 info("scores", text)
                 for text in (messages.second_opinions(self.favourites, self.best_k) if free else ())

@@ -8,7 +8,7 @@ import numpy as np
 from kmeans_xl import core
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.choose_k.cuts import USUAL_MAX_K, Cut, large_cuts, usual_cuts
-from kmeans_xl.choose_k.merging import Partition
+from kmeans_xl.choose_k.merging import Grouping
 from kmeans_xl.choose_k.rows import MergedRows
 from kmeans_xl.choose_k.sample import PointSample, cloud_of
 from kmeans_xl.choose_k.small_tables import groups_among_few
@@ -40,7 +40,7 @@ def find_groups(rows: MergedRows, params: core.FitParams, coded: int) -> Natural
     if members := groups_among_few(rows, categorical=coded > 0):
         return NaturalGroups(members, "clear")
     rng = np.random.default_rng(params.seed)
-    cloud = cloud_of(rows, rng, standardise=params.criterion in ("determinant", "wilks"), coded=coded)
+    cloud = cloud_of(rows, rng, standardise=params.minimised.inverts_w, coded=coded)
     groups = NaturalGroups([np.arange(len(cloud.points))], "none")
     if len(cloud.points) >= 4 and np.ptp(cloud.points, axis=0).any():
         groups = _search(cloud, rng)
@@ -88,7 +88,7 @@ def _without_ridges(cloud: PointSample, cuts: list[Cut]) -> Iterator[tuple[list[
     """
     by_silhouette, by_variance = _favourites(cuts)
     for cut in cuts:
-        cells = Partition(cloud, cut.centres)
+        cells = Grouping(cloud, cut.centres)
         sizes = [len(cell) for cell in cells.members]
         near = cut.silhouette >= _NEAR * by_silhouette.silhouette and len(cut.centres) < len(by_silhouette.centres)
         if cut.calinski_harabasz >= _NEAR * by_variance.calinski_harabasz and len(cut.centres) <= _FEW:
@@ -122,7 +122,7 @@ def _cells(cloud: PointSample, most: int, rng: np.random.Generator) -> Floats:
 
 def _parted(cloud: PointSample, cells: Floats, rng: np.random.Generator, looks: int = 1) -> list[Ints]:
     """The groups of these cells that nearly empty valleys part. Each is searched again at its own scale."""
-    groups = Partition(cloud, cells).merged(lambda valley: _is_clear(valley, _EMPTY, looks))
+    groups = Grouping(cloud, cells).merged(lambda valley: _is_clear(valley, _EMPTY, looks))
     if len(groups) < 2:
         return [np.arange(len(cloud.points))]
     parted = []

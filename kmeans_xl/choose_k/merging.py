@@ -13,7 +13,7 @@ from kmeans_xl.core import batch_lloyd
 _STRAY = 3.0  # a cell too small to test stays apart from this separation on
 
 
-class Partition:
+class Grouping:
     """The points of each cell, with their count, mean and scatter. A cell that has joined another is empty."""
 
     def __init__(self, cloud: PointSample, centres: Floats) -> None:

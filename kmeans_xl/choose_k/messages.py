@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from kmeans_xl import core
 from kmeans_xl.choose_k.candidates import Candidates
 from kmeans_xl.choose_k.groups import NaturalGroups
-from kmeans_xl.choose_k.recommend import USEFUL_KS, USEFUL_SHARE, Choice, is_plain
+from kmeans_xl.choose_k.recommend import USEFUL_KS, USEFUL_SHARE, Choice
 from kmeans_xl.choose_k.sample import MOST_POINTS
 from kmeans_xl.choose_k.score_table import Scored
 from kmeans_xl.choose_k.small_tables import FEW_ROWS
@@ -104,7 +104,7 @@ def sampling(candidates: Candidates) -> Iterator[str]:
 
 def fitted_row(scored: Scored, k: int, params: core.FitParams) -> Iterator[Note]:
     """How the row of the k in use relates to the clusters in use."""
-    if not is_plain(params):
+    if not params.is_plain:
         own = f", except that the row for k = {k} describes the clusters in use" if scored.fitted_shown else ""
         text = f"The table by k is that of ordinary k-means, with the trace criterion and no size limits{own}."
         yield info("plain_k_range", text)

@@ -29,11 +29,6 @@ class Choice(NamedTuple):
     stabilities: tuple[tuple[int, float], ...] = ()  # of the ks that were weighed by it
 
 
-def is_plain(params: core.FitParams) -> bool:
-    """Whether the plan is ordinary k-means, which is what the table by k shows."""
-    return params.criterion == "trace" and not (params.min_size or params.max_size)
-
-
 def clusters_wanted(rows: MergedRows, groups: NaturalGroups, seed: int) -> int:
     """One per group, and one for each stray that k-means would rather serve than keep two groups apart.
 
@@ -76,7 +71,7 @@ def recommend(
     allowed = [k for k in ks if k in by_size]
     if not allowed and (limits := params.size_limits(rows.given)):
         limits.check(min(ks, key=lambda k: abs(k - by_size.start)))
-    if params.criterion in ("determinant", "wilks"):  # W is singular with fewer rows than k and the columns
+    if params.minimised.inverts_w:  # W is singular with fewer rows than k and the columns
         allowed = [k for k in allowed if k <= len(rows) - rows.x.shape[1]] or allowed
     allowed = [k for k in allowed if k > 1] or allowed
     if wanted in allowed and wanted > 1:

@@ -105,7 +105,7 @@ def _finish(analysis: Analysis, written: Delivery | None, as_json: bool, save_mo
         summary.show_analysis_as_json(analysis, written)
         return
     summary.show_analysis(analysis)
-    summary.show_notes([*analysis.notes, *written.notes], analysis.wording)
+    summary.show_notes([*analysis.notes, *written.notes], analysis.run.wording)
     summary.show_written(written)
     if save_model is not None:
         terminal.say(f"Saved the model as {save_model}")

@@ -23,20 +23,26 @@ _NAME_WIDTH = 28
 
 
 def show_analysis(analysis: Analysis) -> None:
-    terminal.say_wrapped(analysis.headline)
+    terminal.say_wrapped(analysis.run.headline)
     terminal.say_wrapped(analysis.verdict)
     terminal.say_wrapped(preparation.what_was_read(analysis))
     terminal.say_wrapped(preparation.what_was_done(analysis))
-    numbers, total = [str(j) for j in analysis.cluster_index[:MOST_CLUSTERS]], analysis.sizes.sum()
-    shares = shares_in_words(analysis) or [percent(size / total) for size in analysis.sizes]
-    lines = zip(numbers, (f"{size:,}" for size in analysis.sizes), shares, analysis.names, strict=False)
+    numbers, total = [str(j) for j in analysis.run.partition.index[:MOST_CLUSTERS]], analysis.run.partition.sizes.sum()
+    shares = shares_in_words(analysis) or [percent(size / total) for size in analysis.run.partition.sizes]
+    lines = zip(
+        numbers,
+        (f"{size:,}" for size in analysis.run.partition.sizes),
+        shares,
+        analysis.descriptions.names,
+        strict=False,
+    )
     terminal.say()
     terminal.say_table(["Cluster", "Rows", "Share", "Name"], list(lines), 3)
-    descriptions = zip(numbers, (profile.description for profile in analysis.profiles), strict=False)
+    descriptions = zip(numbers, (profile.description for profile in analysis.descriptions.profiles), strict=False)
     terminal.say()
     terminal.say_table(["Cluster", "What sets it apart"], list(descriptions), 1)
-    _show_centroids(analysis.centroids.iloc[:MOST_CLUSTERS, :MOST_COLUMNS], is_geo=bool(analysis.options.geo))
-    if analysis.k > MOST_CLUSTERS or analysis.centroids.shape[1] > MOST_COLUMNS:
+    _show_centroids(analysis.variables.centroids.iloc[:MOST_CLUSTERS, :MOST_COLUMNS], is_geo=bool(analysis.options.geo))
+    if analysis.k > MOST_CLUSTERS or analysis.variables.centroids.shape[1] > MOST_COLUMNS:
         terminal.say(f"At most {MOST_CLUSTERS} clusters and {MOST_COLUMNS} columns are shown here.")
 
 
@@ -77,7 +83,7 @@ def show_analysis_as_json(analysis: Analysis, written: Delivery | None) -> None:
         analysis.dataset,
         result.labels,
         analysis.notes,
-        analysis.wording,
+        analysis.run.wording,
         written,
     )
 

@@ -12,11 +12,11 @@ import numpy as np
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.core import exhaustive
 from kmeans_xl.core.constrained import SizeLimits
-from kmeans_xl.core.criteria import Determinant, Trace
 from kmeans_xl.core.distances import blocks, nearest, nearest_labels, squared_lengths
 from kmeans_xl.core.generalised_assignment import GeneralisedAssignment
 from kmeans_xl.core.genetic import EFFORTS
 from kmeans_xl.core.lloyd import fill_empty
+from kmeans_xl.core.objectives import Determinant, Trace
 from kmeans_xl.core.rows import unique_rows
 from kmeans_xl.core.sampling import Sampler, draw
 from kmeans_xl.core.search import SAMPLED_PER_CLUSTER, genetic_search
@@ -26,7 +26,6 @@ from kmeans_xl.core.types import Fit, FitParams, Solution, Step, best_of
 from kmeans_xl.progress import Progress, pulse
 
 _MOST_STARTS = {"quick": 8, "standard": 80, "thorough": 600}
-_SAMPLE = {"determinant": 3_000, "wilks": 3_000, "median": 700}  # rows on which starts are tried
 _CHEAP_PAIRS = 20_000  # up to this many distances in a pass, all the starts are made
 _CHEAP_LIMITED_PAIRS = 1_000  # the same under size limits
 _COST_OF_AMOUNTS = 4  # starts under limits on rows, for one under limits on amounts
@@ -94,11 +93,11 @@ def search_by_restarts(criterion: Trace, limits: SizeLimits | None, params: FitP
     """Varied starts, then changes to the best so far. Large tables without size limits start on a sample."""
     rng = np.random.default_rng(params.seed)
     x, weights, k = criterion.x, criterion.weights, criterion.k
-    if limits and limits.amounts is not None and params.criterion == "trace" and exhaustive.is_tiny(len(x), k):
+    if limits and limits.amounts is not None and params.minimised.is_kmeans and exhaustive.is_tiny(len(x), k):
         labels, centres, value, *_ = criterion.solution(exhaustive.best_labels(x, weights, k, limits))
         steps = (Step(centres, value, float(weights.sum())),)
         return best_of([Fit(labels, centres, centres, steps, converged=True, miss=_miss(limits, labels, k))], "exact")
-    size = max(_SAMPLE.get(params.criterion, 0), 10 * k, 10 * x.shape[1])
+    size = max(params.minimised.search_rows, 10 * k, 10 * x.shape[1])
     if limits or len(x) <= 2 * size:
         return best_of(_restarts(criterion, limits, params, rng, progress), "search")
     sampled = type(criterion)(*Sampler(x, weights).draw(size, rng), k)
@@ -141,7 +140,7 @@ def _restarts(
 def _start_count(criterion: Trace, params: FitParams) -> int:
     """Fewer starts where each costs more. The search for medoids also measures rows against rows."""
     n = len(criterion.x)
-    pairs = n * (criterion.k + (min(n, 2_000) // 10 if params.criterion == "median" else 0))
+    pairs = n * (criterion.k + (min(n, 2_000) // 10 if params.minimised.has_medoids else 0))
     wide = isinstance(criterion, Determinant) and criterion.x.shape[1] >= _WIDE_FOR_W
     if isinstance(criterion, Determinant):
         pairs += n * (criterion.x.shape[1] ** 2 // _CELLS_OF_W_PER_PAIR)

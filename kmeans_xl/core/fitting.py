@@ -1,5 +1,6 @@
 """One fit from end to end: put the rows in order, run the method, and number the clusters."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -9,14 +10,14 @@ from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.core import seeding
 from kmeans_xl.core.alternating import alternate, search_by_restarts
 from kmeans_xl.core.constrained import SizeLimits
-from kmeans_xl.core.criteria import Determinant, Trace
 from kmeans_xl.core.distances import nearest_labels, unit_of
 from kmeans_xl.core.kmedoids import KMedoids
 from kmeans_xl.core.lloyd import lloyd
+from kmeans_xl.core.objectives import Determinant, Trace
 from kmeans_xl.core.rows import UniqueRows, unique_rows, value_order
 from kmeans_xl.core.search import search
 from kmeans_xl.core.threads import one_blas_thread
-from kmeans_xl.core.types import Fit, FitParams, Run, Step, TooFewRowsError, best_of
+from kmeans_xl.core.types import Fit, FitParams, Repetition, Step, TooFewRowsError, best_of
 from kmeans_xl.progress import Progress, silent
 
 _UNSORTED_ROWS = 20_000  # from here on, one Lloyd run from fixed centres does not repay sorting the rows
@@ -24,7 +25,6 @@ _ORDINARY = 1e50  # larger values, or as much smaller ones, are rescaled so that
 _NARROWEST = 1e-6  # of the widest column: the centroids' differences in a narrower one may be rounding
 _SMALLEST_UNIT = 1e-300
 _WEIGHTLESS = 1e-30  # of the largest weight: too light to move a mean
-_CRITERIA = {"trace": Trace, "determinant": Determinant, "wilks": Determinant, "median": KMedoids}
 _DEFAULTS = FitParams()
 
 
@@ -49,17 +49,19 @@ def fit(
     else:
         rows, x = rows._replace(x=rows.x / unit), x / unit
         params = params if isinstance(params.init, str) else replace(params, init=params.init / unit)
-    criterion = _CRITERIA[params.criterion](rows.x, rows.weights, k)
+    minimised = params.minimised
+    objective = KMedoids if minimised.has_medoids else Determinant if minimised.inverts_w else Trace
+    criterion = objective(rows.x, rows.weights, k)
     best = _run(criterion, limits, params, progress)
     if isinstance(params.init, str):
         best = numbered(best, rows.weights, best.centres)
-    sse = best.value if params.criterion == "trace" else Trace(rows.x, rows.weights, k).solution(best.labels).value
+    sse = best.value if minimised.is_kmeans else Trace(rows.x, rows.weights, k).solution(best.labels).value
     return _in_given_units(_on_given_rows(replace(best, sse=sse), x, rows.inverse), unit, criterion, params)
 
 
 def _fit_directly(x: Floats, k: int, weights: Floats | None, params: FitParams, progress: Progress) -> Fit | None:
     """Lloyd on the caller's own array, with no copy, where nothing more is needed."""
-    if isinstance(params.init, str) or params.criterion != "trace" or params.min_size or params.max_size:
+    if isinstance(params.init, str) or not params.is_plain:
         return None
     if len(x) < _UNSORTED_ROWS or (weights is not None and weights.min() <= 0):
         return None
@@ -81,7 +83,7 @@ def _separate_rows(x: Floats, weights: Floats | None, limits: SizeLimits) -> tup
 
 def _run(criterion: Trace, limits: SizeLimits | None, params: FitParams, progress: Progress) -> Fit:
     x, weights, k = criterion.x, criterion.weights, criterion.k
-    by_lloyd = params.criterion == "trace" and not limits
+    by_lloyd = params.is_plain
     if isinstance(params.init, str) and params.init == "auto":
         return (
             search(x, weights, k, params, progress)
@@ -150,10 +152,12 @@ def _in_given_units(result: Fit, unit: float, criterion: Trace, params: FitParam
     """Undo the division by `unit`. A sum of squares beyond the range of floats becomes infinite or zero."""
 
     def value(scaled: float) -> float:
-        if params.criterion == "determinant" and isinstance(criterion, Determinant):
+        if params.minimised.per_column and isinstance(criterion, Determinant):
             with np.errstate(over="ignore", divide="ignore"):
                 return float(np.exp(np.log(scaled) + criterion.log_total + 2 * criterion.x.shape[1] * np.log(unit)))
-        return {"trace": float(scaled) * unit * unit, "median": scaled * unit, "wilks": scaled}[params.criterion]
+        return math.prod(
+            [unit] * params.minimised.length_power, start=float(scaled)
+        )  # a power of `unit` could overflow
 
     # Scaled so that distances are in pooled within-cluster standard deviations.
     freedom = max(float(criterion.weights.sum()) - criterion.k, 1.0)
@@ -165,6 +169,8 @@ def _in_given_units(result: Fit, unit: float, criterion: Trace, params: FitParam
         sse=result.sse * unit * unit,
         start=result.start * unit,
         steps=tuple(Step(step.centres * unit, value(step.value), step.moved) for step in result.steps),
-        runs=tuple(Run(run.origin, run.iterations, value(run.first_value), value(run.value)) for run in result.runs),
+        runs=tuple(
+            Repetition(run.origin, run.iterations, value(run.first_value), value(run.value)) for run in result.runs
+        ),
         metric=None if result.metric is None else result.metric * stretch,
     )

@@ -8,7 +8,7 @@ from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.core import genetic_operators
 from kmeans_xl.core.batch import Batch, BatchData
 from kmeans_xl.core.local_search import Descents
-from kmeans_xl.core.types import Run, Step
+from kmeans_xl.core.types import Repetition, Step
 from kmeans_xl.progress import Progress
 
 _USUAL_PASSES = 30  # of one descent
@@ -57,7 +57,7 @@ class GeneticSearch:
         self.k = known.sums.shape[1]
         self.best = known
         self._initial = self._survivors = known
-        self.runs: list[Run] = []  # the initial population, then each new best
+        self.runs: list[Repetition] = []  # the initial population, then each new best
         self.best_run = 0
         self._lineage: tuple[Descents, int] | None = None
         # Where one descent is dear, there are fewer of them.
@@ -138,7 +138,9 @@ class GeneticSearch:
             self.best_run = len(self.runs) + listed.index(winner)
         if listed:
             passes, first = descents.summaries()
-            self.runs += [Run(origin, int(passes[i]) + 1, float(first[i] * unit), float(sse[i] * unit)) for i in listed]
+            self.runs += [
+                Repetition(origin, int(passes[i]) + 1, float(first[i] * unit), float(sse[i] * unit)) for i in listed
+            ]
 
 
 def fittest(data: BatchData, batch: Batch, count: int) -> Batch:

@@ -5,11 +5,11 @@ import numpy as np
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.core import genetic_operators
 from kmeans_xl.core.batch import BatchData
-from kmeans_xl.core.criteria import Trace
 from kmeans_xl.core.distances import WIDE, nearest, nearest_labels, own_squared_distances
 from kmeans_xl.core.genetic import fittest
 from kmeans_xl.core.lloyd import lloyd
 from kmeans_xl.core.local_search import MAX_PASSES, Descents
+from kmeans_xl.core.objectives import Trace
 from kmeans_xl.core.pca import RowSpace
 from kmeans_xl.core.rows import UniqueRows, unique_rows
 from kmeans_xl.core.threads import one_blas_thread

@@ -3,8 +3,8 @@
 import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints
-from kmeans_xl.core.criteria import Trace
 from kmeans_xl.core.distances import own_squared_distances, quick_squared_distances, squared_distances, squared_lengths
+from kmeans_xl.core.objectives import Trace
 from kmeans_xl.core.types import TIE, Solution
 from kmeans_xl.progress import pulse
 

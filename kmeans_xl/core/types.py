@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.core.constrained import SizeLimits
+from kmeans_xl.core.criteria import CRITERIA, Criterion
 from kmeans_xl.errors import InputError
 from kmeans_xl.options import Options
 
@@ -28,6 +29,15 @@ class FitParams:
     max_size: float | None = Options.max_size
     amounts: Floats | None = None  # (n,) what each row adds to its cluster's size, if not 1
     amounts_name: str = SizeLimits.name
+
+    @property
+    def minimised(self) -> Criterion:
+        return CRITERIA[self.criterion]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether this is ordinary k-means, without size limits."""
+        return self.minimised.is_kmeans and not (self.min_size or self.max_size)
 
     def size_limits(self, rows: int) -> SizeLimits | None:
         limits = SizeLimits(rows, self.min_size, self.max_size, self.amounts, self.amounts_name)
@@ -66,7 +76,7 @@ class Step(NamedTuple):
     moved: float  # rows that changed cluster, counted by weight; all of them in the first pass
 
 
-class Run(NamedTuple):
+class Repetition(NamedTuple):
     """A row of the repetitions table: a textbook repetition, or a start or improvement of the search."""
 
     origin: str  # "kmeans++", "recombined", "exact", ...
@@ -89,7 +99,7 @@ class Fit:
     miss: float = 0.0  # by how much the sizes lie outside their limits in all, as a share of the total
     # The rest is filled in for the run that wins.
     sse: float = math.nan  # weighted sum of squares about the clusters' means, under every criterion
-    runs: tuple[Run, ...] = ()  # those that it was chosen from
+    runs: tuple[Repetition, ...] = ()  # those that it was chosen from
     best_run: int = 0
     searched_rows: int | None = None  # size of the sample, if the search ran on one before finishing on all rows
 
@@ -98,8 +108,8 @@ class Fit:
         """The criterion that was minimised."""
         return self.steps[-1].value
 
-    def as_run(self, origin: str) -> Run:
-        return Run(origin, len(self.steps), self.steps[0].value, self.value)
+    def as_run(self, origin: str) -> Repetition:
+        return Repetition(origin, len(self.steps), self.steps[0].value, self.value)
 
     def beats(self, other: "Fit") -> bool:
         """It misses the size limits by less, or else has the lower value."""

@@ -46,7 +46,7 @@ def labels(call: Call) -> CellRows:
 
 
 def centroids(call: Call) -> CellRows:
-    return _with_headings(_fit(call).centroids.rename_axis("Cluster"))
+    return _with_headings(_fit(call).variables.centroids.rename_axis("Cluster"))
 
 
 def table(call: Call) -> CellRows:
@@ -87,7 +87,7 @@ def _sentences(call: Call) -> list[str]:
     if call.new_corner or any(cell is not None for row in call.new_data for cell in row):
         assignment = _assign(call)
         return [assignment.headline, *sentences(assignment.notes, as_arguments)]
-    return [fitted.headline, fitted.verdict, *sentences(fitted.notes, as_arguments)]
+    return [fitted.run.headline, fitted.verdict, *sentences(fitted.notes, as_arguments)]
 
 
 def _settings(call: Call) -> tuple[Options, ReadOptions]:

@@ -9,15 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from kmeans_xl.core.criteria import CRITERIA
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, counted, info, listed, named, quoted, remedy
 from kmeans_xl.options import NONE, Options
 from kmeans_xl.preprocess import Dataset, auto_values, balance, select
 from kmeans_xl.preprocess.categories import CategoryEncoder
+from kmeans_xl.preprocess.dataset import observed
 from kmeans_xl.preprocess.measurements import coordinates, misleading_columns
 from kmeans_xl.preprocess.missing import COSTLY, partial_obstacle
 from kmeans_xl.preprocess.missing_codes import codes_in_columns
-from kmeans_xl.preprocess.prepare import MATRIX_CRITERIA, observed
 from kmeans_xl.preprocess.recode import recoded
 from kmeans_xl.preprocess.roles import label_position
 from kmeans_xl.table import Table
@@ -159,7 +160,7 @@ def _is_mostly_text(candidates: Dataset, decisions: Decisions) -> bool:
 
 
 def _include_text(decisions: Decisions, table: Table) -> Decisions | None:
-    if decisions.options.is_open("categories") and decisions.options.criterion not in MATRIX_CRITERIA:
+    if decisions.options.is_open("categories") and CRITERIA[decisions.options.criterion].takes_categories:
         with suppress(InputError):
             included = _candidates(table, decisions.options.decided(categories="include"))
             names = included.categorical
@@ -174,7 +175,7 @@ def _include_text(decisions: Decisions, table: Table) -> Decisions | None:
 def _could_be_places(options: Options) -> bool:
     """Whether no option says that the coordinates are plain numbers."""
     as_numbers = (
-        options.log or options.column_weights or options.scale != "none" or options.criterion in MATRIX_CRITERIA
+        options.log or options.column_weights or options.scale != "none" or CRITERIA[options.criterion].inverts_w
     )
     return options.is_open("geo") and not as_numbers
 
@@ -213,7 +214,12 @@ def _log_and_scale(decisions: Decisions, dataset: Dataset) -> Decisions:
     if options.is_open("log") and skewed and may_log:
         text = f"{named(skewed)} went on a log scale, because a few large values would take clusters for themselves."
         decisions = decisions.plus(info("logged", text), reasons=dict.fromkeys(skewed, "a skewed amount"), log=skewed)
-    if not options.is_open("scale") or len(columns) == 1 or dataset.categorical or options.criterion in MATRIX_CRITERIA:
+    if (
+        not options.is_open("scale")
+        or len(columns) == 1
+        or dataset.categorical
+        or CRITERIA[options.criterion].inverts_w
+    ):
         return decisions
     if not decisions.options.log and balance.share_a_range(columns):
         text = "The columns have similar ranges, so they were not scaled."

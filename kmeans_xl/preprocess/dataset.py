@@ -1,6 +1,6 @@
 """The values that are clustered, and the way back from them to the user's rows and cells."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kmeans_xl.arrays import Floats, Ints, Mask
-from kmeans_xl.core.distribution import as_counts
-from kmeans_xl.messages import Note
+from kmeans_xl.core.distribution import Distribution, as_counts
+from kmeans_xl.messages import Note, listed, quoted
+from kmeans_xl.preprocess.space import FLAT, Space
 from kmeans_xl.preprocess.values import BLANK_CATEGORY
 from kmeans_xl.table.table import Table
 
@@ -54,6 +55,11 @@ class Dataset:
         values = self.values[rows]
         return values if self.gaps is None else np.where(self.gaps[rows, : len(self.numeric)], np.nan, values)
 
+    @property
+    def known_values(self) -> Floats:
+        """(m, p) NaN at the gaps. Without gaps it is `values` itself."""
+        return self.values if self.gaps is None else np.where(self.gaps[:, : len(self.numeric)], np.nan, self.values)
+
     @cached_property
     def counts(self) -> Floats | None:
         """(m,) the weights as numbers of rows. Whatever depends on how many rows there are takes these."""
@@ -87,3 +93,33 @@ class Dataset:
             reasons={**self.reasons, **dict.fromkeys(self.used[mask].tolist(), reason)},
             notes=(*self.notes, note),
         )
+
+
+def observed(dataset: Dataset, positions: Iterable[int] | None = None) -> list[Distribution]:
+    """These numeric columns, or all, each without its filled cells, or with them if it has no others."""
+    columns = []
+    for position in range(len(dataset.numeric)) if positions is None else positions:
+        counts = dataset.counts
+        if dataset.filled is not None:
+            own = np.where(dataset.filled[:, position], 0.0, 1.0 if counts is None else counts)
+            counts = own if own.any() else counts
+        columns.append(Distribution.of(dataset.values[:, position], counts))
+    return columns
+
+
+def name_rows(dataset: Dataset, mask: Mask, space: Space = FLAT, most: int = 5) -> str:
+    """The first few of these used rows, each by its number, and its label or coordinates."""
+    rows = np.flatnonzero(mask)
+    return listed((_row(dataset, row, space) for row in rows[:most].tolist()), len(rows), most)
+
+
+def _row(dataset: Dataset, row: int, space: Space) -> str:
+    position, table = int(dataset.used[row]), dataset.table
+    labelled = dataset.label_column is not None or table.index_names_rows
+    label = dataset.row_names[position].strip() if labelled else ""
+    # A long label without a space is a key, which would only make the sentence hard to read.
+    details = [quoted(label, 30)] if label and (len(label) <= 30 or " " in label) else []
+    if details and label.isdecimal() and dataset.label_column is not None:
+        details = [f"{quoted(dataset.label_column, 30)} {label}"]
+    details += space.whereabouts(dataset.values[row])
+    return dataset.place(position) + (f" ({', '.join(details)})" if details else "")

@@ -1,4 +1,4 @@
-"""Latitude and longitude as points on the globe."""
+"""The columns that hold places, and the rows that are not on the globe."""
 
 import re
 from collections.abc import Sequence
@@ -6,15 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from kmeans_xl.arrays import Floats, Mask
+from kmeans_xl.core import globe
 from kmeans_xl.errors import InputError
 from kmeans_xl.lexicon import Idea, spaced
 from kmeans_xl.messages import counted, listed, named, warning
 from kmeans_xl.preprocess import Dataset
 
-EARTH_RADIUS_KM = 6371.0088  # the mean radius
-
-_LIMITS = ((-90, 90), (-180, 360))
 # More impossible rows than this are not slips of the finger: the columns are swapped, or not in degrees.
 MOST_IMPOSSIBLE = 0.25
 
@@ -47,18 +44,12 @@ def find_coordinates(names: Sequence[str]) -> tuple[str, str]:
     return latitudes[0], longitudes[0]
 
 
-def impossible(degrees: Floats) -> Mask:
-    """(n, 2): which cells of these latitudes and longitudes are not on the globe."""
-    low, high = np.array(_LIMITS).T
-    return np.asarray((degrees < low) | (degrees > high))
-
-
 def impossible_cells(dataset: Dataset) -> dict[int, str]:
     """For each used row that is not on the globe, a sentence that names its cell."""
     degrees, names = dataset.values, dataset.numeric
     faults = {}
-    for row, column in np.argwhere(impossible(degrees))[::-1].tolist():
-        low, high = _LIMITS[column]
+    for row, column in np.argwhere(globe.impossible(degrees))[::-1].tolist():
+        low, high = globe.LIMITS[column]
         place = dataset.place(int(dataset.used[row]), names[column])
         kind = ("latitude", "longitude")[column]
         faults[row] = f"{degrees[row, column]:.15g} in {place} is not a {kind} ({low} to {high})"
@@ -87,46 +78,3 @@ def without_impossible(dataset: Dataset, faults: dict[int, str]) -> Dataset:
     kept = dataset.without(mask, "Not on the globe", warning("off_the_globe", text))
     reasons = {**kept.reasons, **{int(dataset.used[row]): fault for row, fault in faults.items()}}
     return replace(kept, reasons=reasons)
-
-
-def to_points(degrees: Floats) -> Floats:
-    """(n, 2) latitudes and longitudes as (n, 3) points, in km from the centre of the Earth."""
-    east = np.where(degrees[:, 1] > 180, degrees[:, 1] - 360, degrees[:, 1])
-    latitude, longitude = np.radians(degrees[:, 0]), np.radians(np.where(east == -180, 180, east))
-    ring = np.where(np.abs(degrees[:, 0]) == 90, 0, np.cos(latitude))  # a pole is one point
-    points = np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
-    return np.asarray(points * EARTH_RADIUS_KM + 0.0)
-
-
-def to_degrees(points: Floats) -> Floats:
-    """The latitude and longitude straight above each point. Rounded to a thousandth of a millimetre."""
-    x, y, z = points.T
-    degrees = np.degrees(np.column_stack([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]))
-    return np.asarray(degrees.round(11) + 0.0)
-
-
-def to_surface(points: Floats) -> Floats:
-    """The point of the surface straight above each point. Above the very centre, take 0° N 0° E."""
-    lengths = np.linalg.norm(points, axis=1, keepdims=True)
-    surface = np.tile([1.0, 0.0, 0.0], (len(points), 1))
-    np.divide(points, lengths, out=surface, where=lengths > 0)
-    return np.asarray(surface * EARTH_RADIUS_KM)
-
-
-def along_surface(chords: Floats) -> Floats:
-    """Great-circle distances, from the straight distances between points of the surface."""
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / (2 * EARTH_RADIUS_KM), 1))
-
-
-def seam_of(longitudes: Floats) -> float:
-    """Where to cut the globe open for a flat picture: in the widest gap between these longitudes."""
-    ordered = np.unique(unwrap(longitudes, -180))
-    gaps = np.diff(ordered, append=ordered[0] + 360)
-    widest = len(gaps) - 1 - int(gaps[::-1].argmax())
-    middle = float(ordered[widest] + gaps[widest] / 2)
-    return middle - 360 if widest == len(gaps) - 1 else middle
-
-
-def unwrap(longitudes: Floats, seam: float) -> Floats:
-    """The same longitudes within the 360 degrees east of the seam, so that -179 can follow 179 as 181."""
-    return np.asarray(longitudes - 360 * np.floor((longitudes - seam) / 360))

@@ -3,9 +3,10 @@
 import numpy as np
 
 from kmeans_xl.arrays import Ints
+from kmeans_xl.core import globe
 from kmeans_xl.core.distribution import Distribution
 from kmeans_xl.preprocess import Dataset, balance, geo
-from kmeans_xl.preprocess.prepare import observed
+from kmeans_xl.preprocess.dataset import observed
 from kmeans_xl.preprocess.recode import is_scored
 from kmeans_xl.preprocess.values import is_yes_or_no
 from kmeans_xl.table import identifiers
@@ -22,7 +23,7 @@ def coordinates(dataset: Dataset) -> tuple[str, str] | None:
     if not (len(latitudes) == len(longitudes) == 1 and latitudes != longitudes):
         return None
     degrees = dataset.values[:, [dataset.numeric.index(name) for name in (*latitudes, *longitudes)]]
-    off_the_globe = np.average(geo.impossible(degrees).any(axis=1), weights=dataset.weights)
+    off_the_globe = np.average(globe.impossible(degrees).any(axis=1), weights=dataset.weights)
     return (latitudes[0], longitudes[0]) if off_the_globe <= geo.MOST_IMPOSSIBLE else None
 
 

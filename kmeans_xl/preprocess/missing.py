@@ -8,6 +8,7 @@ from itertools import compress
 import numpy as np
 
 from kmeans_xl.arrays import Ints, Mask
+from kmeans_xl.core.criteria import CRITERIA
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, counted, info, listed, named, quoted, remedy, warning
 from kmeans_xl.options import Options
@@ -19,7 +20,7 @@ COSTLY = 0.1  # of the rows
 
 def partial_obstacle(options: Options) -> str:
     """The option that missing="partial" cannot be combined with, if one is set."""
-    if options.criterion != "trace":
+    if not CRITERIA[options.criterion].is_kmeans:
         return f"the {options.criterion} criterion"
     return next((name for name in ("min_size", "max_size", "geo", "classic") if getattr(options, name)), "")
 

@@ -8,7 +8,10 @@ import numpy as np
 
 from kmeans_xl.arrays import Floats, Mask
 from kmeans_xl.core.distribution import quantile
+from kmeans_xl.core.symlog import Knees, logged
 from kmeans_xl.limits import smallest_group
+from kmeans_xl.preprocess.dataset import Dataset, observed
+from kmeans_xl.preprocess.space import Space
 from kmeans_xl.progress import pulse
 
 _REMOTE = 3  # times the upper quartile of the distances from the middle
@@ -16,6 +19,15 @@ _FEW_ROWS = 8
 _WITNESSES = 1_000  # company is counted among at most this many rows, each standing for its share
 _BLOCK = 2_000
 _FARTHEST = 1e100  # in usual distances; anything beyond is as good as equal, and its square is finite
+
+
+def find_far(dataset: Dataset, knees: Knees, space: Space) -> Mask:
+    """(m,) mask of the used rows that lie far from the rest, on the log scale where there is one."""
+    values = dataset.values
+    if dataset.filled is not None and dataset.filled.any():
+        # A mean that a far row has pulled away must not make the filled rows look far too.
+        values = np.where(dataset.filled, [column.quantile(0.5) for column in observed(dataset)], values)
+    return far_rows(space.points(logged(values, knees)), dataset.counts, same_units=not space.is_flat)
 
 
 def far_rows(values: Floats, counts: Floats | None, *, same_units: bool = False) -> Mask:

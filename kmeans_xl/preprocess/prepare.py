@@ -1,24 +1,23 @@
 """From a table to the rows that are clustered and the space that they are clustered in."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from kmeans_xl.arrays import Mask
-from kmeans_xl.core.distribution import Distribution
-from kmeans_xl.core.symlog import Knees, knee_of, logged, mean_on_scale
+from kmeans_xl.core.criteria import CRITERIA
+from kmeans_xl.core.symlog import Knees, knee_of, mean_on_scale
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, counted, figure, info, listed, named, quoted, remedy, warning
 from kmeans_xl.options import Options
 from kmeans_xl.options.declared import Missing
 from kmeans_xl.preprocess import Dataset, geo, select
-from kmeans_xl.preprocess.outliers import far_rows
-from kmeans_xl.preprocess.transform import Transformer, fit_transformer, globe
+from kmeans_xl.preprocess.dataset import name_rows, observed
+from kmeans_xl.preprocess.outliers import find_far
+from kmeans_xl.preprocess.space import FLAT, GLOBE, Space
+from kmeans_xl.preprocess.transform import Transformer, fit_transformer, on_globe
 from kmeans_xl.table import Table
 from kmeans_xl.table.cells.cell_types import Kind
-
-MATRIX_CRITERIA = ("determinant", "wilks")
 
 
 def prepare(table: Table, options: Options) -> tuple[Dataset, Transformer]:
@@ -26,13 +25,13 @@ def prepare(table: Table, options: Options) -> tuple[Dataset, Transformer]:
         return _prepare_places(table, options)
     weights = {table.names[table.find(name)]: w for name, w in (options.column_weights or {}).items()}
     dataset = select(table, options)
-    if dataset.categorical and options.criterion in MATRIX_CRITERIA:
+    if dataset.categorical and not CRITERIA[options.criterion].takes_categories:
         raise InputError(
             f"The {options.criterion} criterion cannot use the categories of {named(dataset.categorical)}: "
             "any cluster made of one category makes W singular. Use trace or median, or exclude these columns."
         )
     if options.outliers == "drop":
-        dataset = _without_far_rows(dataset, _knees(dataset, options), on_globe=False)
+        dataset = _without_far_rows(dataset, _knees(dataset, options), FLAT)
     if dataset.gaps is not None:
         _check_each_column_counts(dataset)
     knees = _knees(dataset, options)
@@ -49,36 +48,6 @@ def _check_each_column_counts(dataset: Dataset) -> None:
     counts = {name: dataset.counts_in(name) for name in dataset.numeric + dataset.categorical}
     if empty := [name for name, own in counts.items() if own is not None and not own.any()]:
         raise InputError(f"Only outliers or rows with no weight have a value in {named(empty)}. Name that in exclude.")
-
-
-def find_far(dataset: Dataset, knees: Knees, *, on_globe: bool) -> Mask:
-    """(m,) mask of the used rows that lie far from the rest, on the log scale where there is one."""
-    counts = dataset.counts
-    if on_globe:
-        return far_rows(geo.to_points(dataset.values), counts, same_units=True)
-    values = dataset.values
-    if dataset.filled is not None and dataset.filled.any():
-        # A mean that a far row has pulled away must not make the filled rows look far too.
-        values = np.where(dataset.filled, [column.quantile(0.5) for column in observed(dataset)], values)
-    return far_rows(logged(values, knees), counts)
-
-
-def name_rows(dataset: Dataset, mask: Mask, most: int = 5, *, on_globe: bool = False) -> str:
-    """The first few of these used rows, each by its number, and its label or coordinates."""
-    rows = np.flatnonzero(mask)
-    return listed((_row(dataset, row, on_globe) for row in rows[:most].tolist()), len(rows), most)
-
-
-def _row(dataset: Dataset, row: int, on_globe: bool) -> str:
-    position, table = int(dataset.used[row]), dataset.table
-    labelled = dataset.label_column is not None or table.index_names_rows
-    label = dataset.row_names[position].strip() if labelled else ""
-    # A long label without a space is a key, which would only make the sentence hard to read.
-    details = [quoted(label, 30)] if label and (len(label) <= 30 or " " in label) else []
-    if details and label.isdecimal() and dataset.label_column is not None:
-        details = [f"{quoted(dataset.label_column, 30)} {label}"]
-    details += [f"{degrees:.6g}" for degrees in dataset.values[row]] if on_globe else []
-    return dataset.place(position) + (f" ({', '.join(details)})" if details else "")
 
 
 def _knees(dataset: Dataset, options: Options) -> Knees:
@@ -123,25 +92,13 @@ def _weight_notes(dataset: Dataset, weights: dict[str, float]) -> Iterator[Note]
         yield warning("idle_weight", f"The weight of {named(idle)} has no effect.", include)
 
 
-def _without_far_rows(dataset: Dataset, knees: Knees, *, on_globe: bool) -> Dataset:
-    far = find_far(dataset, knees, on_globe=on_globe)
+def _without_far_rows(dataset: Dataset, knees: Knees, space: Space) -> Dataset:
+    far = find_far(dataset, knees, space)
     if not far.any():
         return dataset.with_notes(info("no_outliers", "No row lies far enough out to be dropped as an outlier."))
-    which = name_rows(dataset, far, 20, on_globe=on_globe)
+    which = name_rows(dataset, far, space, 20)
     note = info("outliers_dropped", f"Left out {counted(int(far.sum()), 'outlier')}, far from the rest: {which}.")
     return dataset.without(far, "Outlier: far from the other rows", note)
-
-
-def observed(dataset: Dataset, positions: Iterable[int] | None = None) -> list[Distribution]:
-    """These numeric columns, or all, each without its filled cells, or with them if it has no others."""
-    columns = []
-    for position in range(len(dataset.numeric)) if positions is None else positions:
-        counts = dataset.counts
-        if dataset.filled is not None:
-            own = np.where(dataset.filled[:, position], 0.0, 1.0 if counts is None else counts)
-            counts = own if own.any() else counts
-        columns.append(Distribution.of(dataset.values[:, position], counts))
-    return columns
 
 
 def _refilled(dataset: Dataset, knees: Knees) -> Dataset:
@@ -163,7 +120,7 @@ def _prepare_places(table: Table, options: Options) -> tuple[Dataset, Transforme
     geo.refuse_if_mostly_impossible(faults, len(dataset.used), strict=options.missing == "error")
     dataset = geo.without_impossible(dataset, faults)
     if options.outliers == "drop":
-        dataset = _without_far_rows(dataset, {}, on_globe=True)
+        dataset = _without_far_rows(dataset, {}, GLOBE)
     ignored = [
         warning("ignored_with_geo", f"With geo, {what}.")
         for what, asked in (
@@ -176,11 +133,11 @@ def _prepare_places(table: Table, options: Options) -> tuple[Dataset, Transforme
         if asked
     ]
     note = info("geo", f"{named(pair)} were clustered as places on the globe. Distances are in km.")
-    return dataset.with_notes(*ignored, note), globe(*pair)
+    return dataset.with_notes(*ignored, note), on_globe(*pair)
 
 
 def _coordinates(table: Table, options: Options) -> tuple[str, str]:
-    if options.criterion in MATRIX_CRITERIA:
+    if CRITERIA[options.criterion].inverts_w:
         raise InputError(f"The {options.criterion} criterion has no distances in km. With geo, use trace or median.")
     chosen = [table.names[table.find(name)] for name in options.columns or ()]
     if isinstance(options.geo, tuple):

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints
+from kmeans_xl.core.criteria import CRITERIA
 from kmeans_xl.core.distribution import Distribution
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, counted, info, named, quoted
@@ -65,7 +66,7 @@ def select(table: Table, options: Options) -> Dataset:
     dataset = _dataset(table, roles, used, weights, blanks, dropped, None, options.missing == "partial")
     if dropped:
         dataset = dataset.with_notes(*dropped.cost_warnings(options))
-    takes_categories = options.criterion in ("trace", "median") and not (options.classic or options.categorical)
+    takes_categories = CRITERIA[options.criterion].takes_categories and not (options.classic or options.categorical)
     return dataset.with_notes(*messages.role_warnings(table, roles, used, takes_categories))
 
 

@@ -15,7 +15,7 @@ from kmeans_xl.limits import MAX_CELLS
 from kmeans_xl.messages import Note, info, named, quoted
 from kmeans_xl.preprocess import Dataset
 from kmeans_xl.preprocess.categories import POOL, CategoryEncoder
-from kmeans_xl.preprocess.geo import along_surface, to_degrees, to_points
+from kmeans_xl.preprocess.space import FLAT, GLOBE, Space
 
 _LARGEST = 1e307
 _SCALINGS = {
@@ -30,14 +30,14 @@ _SCALINGS = {
 class Transformer:
     """The matrix has one column for each numeric column, then one for each category of each text column.
 
-    With `geo`, `numeric` is the latitude and the longitude, and the matrix holds points on the globe.
+    On the globe, `numeric` is the latitude and the longitude, and nothing is scaled.
     """
 
     numeric: tuple[str, ...]
     offsets: Floats  # a scaled value is (value - offset) / divisor, after any log
     divisors: Floats  # the column's spread over the root of its weight
     encoders: tuple[CategoryEncoder, ...] = ()
-    geo: bool = False
+    space: Space = FLAT
     knees: Knees = field(default_factory=dict)
 
     @property
@@ -45,14 +45,32 @@ class Transformer:
         return tuple(encoder.name for encoder in self.encoders)
 
     @property
+    def columns(self) -> tuple[str, ...]:
+        return self.numeric + self.categorical
+
+    @property
+    def coordinates(self) -> tuple[str, ...]:
+        """The numeric columns that give a place, which have no scale, skew or total."""
+        return () if self.space.is_flat else self.numeric
+
+    @property
+    def amounts(self) -> tuple[str, ...]:
+        """The other numeric columns."""
+        return self.numeric if self.space.is_flat else ()
+
+    @property
     def width(self) -> int:
         """The number of columns of the matrix."""
-        return 3 if self.geo else len(self.numeric) + sum(len(encoder.levels) for encoder in self.encoders)
+        return self.space.axes(len(self.numeric)) + sum(len(encoder.levels) for encoder in self.encoders)
 
     @property
     def is_plain(self) -> bool:
         """Whether the matrix is the user's values as they are."""
-        return not (self.geo or self.encoders or self.knees or self.offsets.any() or (self.divisors != 1).any())
+        return self.space.is_flat and not self._is_scaled
+
+    @property
+    def _is_scaled(self) -> bool:
+        return bool(self.encoders or self.knees or self.offsets.any() or (self.divisors != 1).any())
 
     @property
     def coded(self) -> int:
@@ -61,10 +79,8 @@ class Transformer:
 
     def matrix(self, values: Floats, categories: NDArray[np.object_] | None = None) -> Floats:
         """(n, width). Without `categories`, the rows are average in every text column."""
-        if self.is_plain:
-            return values
-        if self.geo:
-            return to_points(values)
+        if not self._is_scaled:
+            return self.space.points(values)
         matrix = np.zeros((len(values), self.width))
         scaled = matrix[:, : len(self.numeric)]
         # Only a row that had no say in the scaling, a new one or one of weight 0, can overflow.
@@ -79,13 +95,7 @@ class Transformer:
 
     def values_at(self, points: Floats) -> Floats:
         """The numeric columns, in the user's units, at these points of the space."""
-        if self.geo:
-            return to_degrees(points)
-        return unlogged(points[:, : len(self.numeric)] * self.divisors + self.offsets, self.knees)
-
-    def as_distances(self, lengths: Floats) -> Floats:
-        """Straight lines in the matrix as the distances that are reported: on the globe, along the ground."""
-        return along_surface(lengths) if self.geo else lengths
+        return unlogged(self.space.values(points)[:, : len(self.numeric)] * self.divisors + self.offsets, self.knees)
 
     def categories_at(self, points: Floats) -> dict[str, list[str]]:
         """The commonest category of each text column at these points of the space."""
@@ -99,8 +109,8 @@ class Transformer:
         return blocks
 
 
-def globe(latitude: str, longitude: str) -> Transformer:
-    return Transformer((latitude, longitude), np.zeros(2), np.ones(2), geo=True)
+def on_globe(latitude: str, longitude: str) -> Transformer:
+    return Transformer((latitude, longitude), np.zeros(2), np.ones(2), space=GLOBE)
 
 
 def fit_transformer(

@@ -69,7 +69,8 @@ def write_assignments(
 
 
 def distance_measure(model: Classifier, distances: "pd.Series[float]") -> Measures:
-    return {"Distance (km)" if model.transformer.geo else "Distance": (distances, None)}
+    unit = model.transformer.space.words.unit
+    return {f"Distance ({unit})" if unit else "Distance": (distances, None)}
 
 
 def cut_warnings(rows: int) -> list[str]:

@@ -12,7 +12,6 @@ from kmeans_xl.sheet.columns import SheetColumn
 from kmeans_xl.sheet.number_formats import PERCENT, NumberFormat, fixed, number_format_for
 
 _NOTABLE, _STRIKING = 0.5, 1.5  # standard deviations from the mean
-_COORDINATE = fixed(4)  # to about ten metres
 
 
 def user_columns(frame: pd.DataFrame, shown: NumberFormat | None = None) -> list[SheetColumn]:
@@ -25,7 +24,8 @@ def user_columns(frame: pd.DataFrame, shown: NumberFormat | None = None) -> list
 
 def coordinates(model: Classifier) -> NumberFormat | None:
     """The format of latitudes and longitudes, if that is what the columns are."""
-    return _COORDINATE if model.transformer.geo else None
+    decimals = model.transformer.space.decimals
+    return None if decimals is None else fixed(decimals)
 
 
 def shading(deviations: Sequence[float]) -> list[dict[str, Any]]:
@@ -36,14 +36,14 @@ def shading(deviations: Sequence[float]) -> list[dict[str, Any]]:
 
 def centroid_columns(analysis: Analysis, count: int, clusters: int) -> Iterator[SheetColumn]:
     """The first columns of the first few centroids, shaded, each with the mean of all rows at its foot."""
-    centroids, middle = analysis.centroids.to_numpy()[:clusters], analysis.overall.tolist()
-    profile = None if analysis.transformer.geo else analysis.tables["profile"].to_numpy()[:clusters]
-    for position, name in enumerate(analysis.columns[:count]):
+    centroids, middle = analysis.variables.centroids.to_numpy()[:clusters], analysis.variables.overall.tolist()
+    profile = analysis.tables["profile"].to_numpy()[:clusters] if analysis.run.transformer.amounts else None
+    for position, name in enumerate(analysis.run.columns[:count]):
         values, overall = centroids[:, position].tolist(), middle[position]
         if isinstance(overall, str):
             yield columns.names(name, [*values, overall]).restyled([*[{}] * len(values), {"colour": palette.MUTED}])
             continue
-        shown = PERCENT if analysis.yes_or_no[position] else coordinates(analysis.classifier)
+        shown = PERCENT if analysis.variables.yes_or_no[position] else coordinates(analysis.classifier)
         column = columns.numbers(name, values, shown or number_format_for([*values, overall]))
         if profile is not None:
             column = column.restyled(shading(profile[:, position].tolist()))

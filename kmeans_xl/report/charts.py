@@ -33,16 +33,16 @@ def first_two(analysis: Analysis, names: NameCells, height: int) -> list[Chart]:
 
 def remote_clusters(analysis: Analysis) -> Ints:
     """Those that have only far rows."""
-    return np.flatnonzero(np.bincount(analysis.fit.labels[~analysis.far], minlength=analysis.k) == 0)
+    return np.flatnonzero(np.bincount(analysis.run.fit.labels[~analysis.variables.far], minlength=analysis.k) == 0)
 
 
 def drawn_rows(analysis: Analysis) -> Ints:
     """The used rows that the scatter shows: of many a sample, and far ones only if a cluster has no other."""
-    shown = np.flatnonzero(~analysis.far | np.isin(analysis.fit.labels, remote_clusters(analysis)))
+    shown = np.flatnonzero(~analysis.variables.far | np.isin(analysis.run.fit.labels, remote_clusters(analysis)))
     if len(shown) <= _MOST_POINTS:
         return shown
     shuffled = np.random.default_rng(0).permutation(shown)
-    labels = analysis.fit.labels[shuffled].astype(np.int16)
+    labels = analysis.run.fit.labels[shuffled].astype(np.int16)
     drawn = np.arange(len(shown)) < _MOST_POINTS
     by_cluster = np.argsort(labels, kind="stable")
     ranks = np.arange(len(shown)) - np.searchsorted(labels[by_cluster], np.arange(analysis.k))[labels[by_cluster]]
@@ -53,8 +53,11 @@ def drawn_rows(analysis: Analysis) -> Ints:
 def scatter(analysis: Analysis, names: NameCells, height: int) -> Chart:
     view, rows = analysis.projection, drawn_rows(analysis)
     title = "Map of the clusters" if view.kind == "map" else "Rows by cluster"
-    chart = _plane(analysis, title, view.points[rows[~analysis.far[rows]]], height)
-    points, labels = _within(chart, view.points[rows]), np.minimum(analysis.fit.labels[rows], palette.DISTINCT_COLOURS)
+    chart = _plane(analysis, title, view.points[rows[~analysis.variables.far[rows]]], height)
+    points, labels = (
+        _within(chart, view.points[rows]),
+        np.minimum(analysis.run.fit.labels[rows], palette.DISTINCT_COLOURS),
+    )
     size = 6 if len(rows) <= 300 else 4 if len(rows) <= 1500 else 3
     # The profiles beside it have a legend too, so this one gives way to the picture.
     has_legend = view.kind == "map" or (analysis.k <= _MOST_IN_BOTH_LEGENDS and height >= _HEIGHT_FOR_BOTH_LEGENDS)
@@ -83,7 +86,7 @@ def tracks(analysis: Analysis, names: NameCells) -> Chart:
 def profile(analysis: Analysis, names: NameCells) -> Chart:
     table = analysis.tables["profile"]
     values = np.nan_to_num(table.to_numpy(np.float64))
-    strength = analysis.groups.totals @ values**2
+    strength = analysis.run.partition.groups.totals @ values**2
     shown = np.sort(np.argsort(-strength, kind="stable")[:_MOST_PROFILE_COLUMNS])
     values = values[: MOST_IN_LEGEND if len(shown) > 1 else palette.DISTINCT_COLOURS, shown]
     cuts = [f"clusters 1 to {len(values)}"] if len(values) < analysis.k else []
@@ -98,7 +101,7 @@ def profile(analysis: Analysis, names: NameCells) -> Chart:
 
 
 def sizes(analysis: Analysis) -> Chart:
-    counts = analysis.sizes[: palette.DISTINCT_COLOURS].tolist()
+    counts = analysis.run.partition.sizes[: palette.DISTINCT_COLOURS].tolist()
     y = Axis("Rows", Scale.around([0, *counts], least_step=1))
     return Chart("column", "Rows in each cluster", Axis("Cluster"), y, [_bars("Rows", counts)])
 

@@ -12,7 +12,7 @@ _WIDEST_COLUMN = 1700  # Excel's own limit is a little more
 
 
 def write_classic(sheet: Worksheet, analysis: Analysis) -> None:
-    labels, centroids = analysis.labels, analysis.centroids
+    labels, centroids = analysis.labels, analysis.variables.centroids
     titles = label_field(sheet, analysis.dataset)
     sheet.put(0, 0, "Row Title", _HEADING)
     sheet.put(0, 1, "Centroid", _HEADING)

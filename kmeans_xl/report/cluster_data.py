@@ -41,24 +41,30 @@ class _SourceColumn(NamedTuple):
 
 def source_columns(analysis: Analysis) -> str:
     """The address of the sheet's columns that are the source's."""
-    table = source_rows(analysis).table
+    table = source_rows(analysis.run).table
     return f"A:{column_letters(min(len(table.columns) + _shows_index(table), MOST_COLUMNS))}"
 
 
 def render_cluster_data(analysis: Analysis, dates_from_1904: bool, progress: Progress, sheet_name: str) -> bytes:
     """Rows that are no records, such as totals, are left out: a pivot table would count them twice."""
     progress("Writing the rows", 0.0)
-    sheet, source = Worksheet(sheet_name, dates_from_1904=dates_from_1904), source_rows(analysis)
+    sheet, source = Worksheet(sheet_name, dates_from_1904=dates_from_1904), source_rows(analysis.run)
     reserve_date_formats(sheet)
     no_records = [row for row, reason in source.table.skipped.items() if reason != EXCLUDED]
     rows = np.delete(np.arange(source.table.n_rows), no_records)[: assignments.MOST_ROWS]
     columns = _values(source, rows, analysis.dataset.label_column)[:MOST_COLUMNS]
     labels = source.labels.iloc[rows]
     cells = [*(_cells(sheet, column) for column in columns), assignments.cluster_field(sheet, labels).cells]
-    sheet.put_long(range(1, len(rows) + 1), [*cells, assignments.name_field(sheet, labels, analysis.names).cells])
+    sheet.put_long(
+        range(1, len(rows) + 1), [*cells, assignments.name_field(sheet, labels, analysis.descriptions.names).cells]
+    )
 
     headings = headings_with([column.name for column in columns], _ADDED)
-    samples = [*(column.values.iloc[:_ROWS_MEASURED].dropna().tolist() for column in columns), [], analysis.names]
+    samples = [
+        *(column.values.iloc[:_ROWS_MEASURED].dropna().tolist() for column in columns),
+        [],
+        analysis.descriptions.names,
+    ]
     for j, (heading, values) in enumerate(zip(headings, samples, strict=True)):
         sheet.put(0, j, heading, _HEADING)
         needs = [text_metrics.width(heading[:60], bold=True) + _FILTER_BUTTON, _NARROWEST, *map(_width, values)]

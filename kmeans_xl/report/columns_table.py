@@ -45,7 +45,7 @@ def write_columns(page: Page, analysis: Analysis) -> dict[str, tuple[str, str]]:
     """Returns the role and the transform of each line."""
     how = "What became of each column. Choose another role or transform from the lists in the yellow cells."
     table = introduce(page, "Columns", how, analysis.tables["columns"])
-    owners = (source_rows(analysis).table, analysis.dataset.table)
+    owners = (source_rows(analysis.run).table, analysis.dataset.table)
     by_name = {column.name: (owner, column) for owner in owners for column in owner.columns}
     shown = [by_name[name] for name in table.index]
     choices = [

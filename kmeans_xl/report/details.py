@@ -20,29 +20,31 @@ _LONGEST_MEMBER_LIST = 480  # characters
 
 
 def write_centroids(page: Page, analysis: Analysis, names: NameCells) -> None:
-    count, width = introduce(page, "Centroids", _what_a_centroid_is(analysis), analysis.centroids).shape
+    count, width = introduce(page, "Centroids", _what_a_centroid_is(analysis), analysis.variables.centroids).shape
     listed = [
         centroids.cluster_stub(count),
         names.column(range(1, count + 1)).plus(None),
-        columns.numbers("Rows", analysis.sizes[:count], WHOLE).plus(len(analysis.dataset.used), colour=palette.MUTED),
+        columns.numbers("Rows", analysis.run.partition.sizes[:count], WHOLE).plus(
+            len(analysis.dataset.used), colour=palette.MUTED
+        ),
         *centroids.centroid_columns(analysis, width, count),
     ]
     page.table(listed)
 
 
 def _what_a_centroid_is(analysis: Analysis) -> str:
-    if analysis.classifier.transformer.geo:
-        return "The centre of each cluster."
+    if own := analysis.run.space.words.centroids:
+        return own
     if not analysis.dataset.numeric:
         return "Each cluster's commonest category."
-    meaning = "most central row" if analysis.options.criterion == "median" else "average"
+    meaning = "most central row" if analysis.run.params.minimised.has_medoids else "average"
     if analysis.k == 1:
         return f"The {meaning} of all rows."
     return f"Each cluster's {meaning}. Purple is above the average of all rows, and grey below."
 
 
 def write_far_rows(page: Page, analysis: Analysis) -> None:
-    far, dataset = np.flatnonzero(analysis.far), analysis.dataset
+    far, dataset = np.flatnonzero(analysis.variables.far), analysis.dataset
     if not len(far):
         return
     shown = far[:_MOST_FAR_ROWS]
@@ -56,7 +58,7 @@ def write_far_rows(page: Page, analysis: Analysis) -> None:
         [
             columns.names("Row", (dataset.place(i).removeprefix("row ") for i in positions)),
             *([columns.names(label, (dataset.row_names[i] for i in positions))] if label else []),
-            cluster_column((analysis.fit.labels[shown] + 1).tolist()),
+            cluster_column((analysis.run.fit.labels[shown] + 1).tolist()),
             *centroids.user_columns(values, centroids.coordinates(analysis.classifier)),
         ]
     )
@@ -183,8 +185,14 @@ def _central_rows(page: Page, analysis: Analysis) -> None:
 
 def _members(page: Page, analysis: Analysis) -> None:
     page.title("Members", "The most typical come first. The list at the left of this sheet has them all.")
-    lists = list(map(_listing, typical_members(analysis, _MOST_MEMBERS), analysis.sizes.tolist()))
-    page.table([cluster_column(analysis.cluster_index), columns.prose("Rows", lists)])
+    lists = list(
+        map(
+            _listing,
+            typical_members(analysis.run, analysis.geometry, _MOST_MEMBERS),
+            analysis.run.partition.sizes.tolist(),
+        )
+    )
+    page.table([cluster_column(analysis.run.partition.index), columns.prose("Rows", lists)])
 
 
 def _listing(names: list[str], size: int) -> str:

@@ -26,7 +26,7 @@ def write_heat_map(page: Page, analysis: Analysis, top: int) -> int:
     """Write it in the page's narrow columns from row `top`, and return the first row below it."""
     sheet, view = page.sheet, analysis.projection
     left = page.left + len(page.widths) - BINS
-    points = view.points[~analysis.far]
+    points = view.points[~analysis.variables.far]
     low, high = points.min(axis=0), points.max(axis=0)
     size = np.where(high > low, high / BINS - low / BINS, 1.0)
     x, y = np.clip((points / 2 - low / 2) / size * 2, 0, BINS - 1).astype(np.intp).T

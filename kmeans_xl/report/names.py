@@ -63,20 +63,20 @@ def with_names_carried(analysis: Analysis, earlier: Classifier, own: dict[int, s
     """Give the user's own names, by the earlier cluster counted from 0, to the clusters that are still the same."""
     successors = _successors(analysis, earlier)
     carried = {successors[j]: name for j, name in own.items() if j in successors}
-    decisions = analysis.decisions
+    decisions = analysis.run.decisions
     if carried:
-        suggested = [name if name not in carried.values() else f"{name} (new)" for name in analysis.names]
+        suggested = [name if name not in carried.values() else f"{name} (new)" for name in analysis.descriptions.names]
         decisions = decisions.plus(names=tuple(carried.get(j, name) for j, name in enumerate(suggested)))
     if lost := [name for j, name in own.items() if j not in successors]:
         text = f"No cluster has nearly the same rows as {named(lost, 5)} had, so new names were suggested."
         decisions = decisions.plus(warning("names_not_carried", text))
-    return replace(analysis, decisions=decisions)
+    return Analysis.of(replace(analysis.run, decisions=decisions))
 
 
 def _successors(analysis: Analysis, earlier: Classifier) -> dict[int, int]:
     """For each earlier cluster that lives on, the cluster that it is now."""
-    centres = analysis.centres
-    if list(analysis.columns) == earlier.columns and np.array_equal(centres, earlier.centres):
+    centres = analysis.geometry.centres
+    if list(analysis.run.columns) == earlier.columns and np.array_equal(centres, earlier.centres):
         return {j: j for j in range(earlier.k)}  # with size limits, the nearest centre would not say so
     try:
         before = assign(earlier, analysis.dataset.table).labels.to_numpy(np.intp, na_value=0)
@@ -86,6 +86,6 @@ def _successors(analysis: Analysis, earlier: Classifier) -> dict[int, int]:
         return {}
     before = before[analysis.dataset.used]
     both = np.zeros((earlier.k, analysis.k))
-    np.add.at(both, (before[before > 0] - 1, analysis.fit.labels[before > 0]), 1)
+    np.add.at(both, (before[before > 0] - 1, analysis.run.fit.labels[before > 0]), 1)
     either = both.sum(axis=1)[:, None] + both.sum(axis=0) - both
     return {int(old): int(new) for old, new in np.argwhere((both > 0) & (both >= _SAME_CLUSTER * either))}

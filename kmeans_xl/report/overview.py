@@ -21,11 +21,13 @@ _NO_TOTAL = (Idea.RATE, Idea.AVERAGE, Idea.RELATIVE)
 
 
 def overview(analysis: Analysis, *, on_one_line: bool = False) -> list[SheetColumn]:
-    sizes = analysis.sizes
-    words = columns.prose(names.HEADINGS[2], [_briefly(each.description, analysis) for each in analysis.profiles])
+    sizes = analysis.run.partition.sizes
+    words = columns.prose(
+        names.HEADINGS[2], [_briefly(each.description, analysis) for each in analysis.descriptions.profiles]
+    )
     return [
-        cluster_column(analysis.cluster_index),
-        names.name_column(analysis.names),
+        cluster_column(analysis.run.partition.index),
+        names.name_column(analysis.descriptions.names),
         columns.numbers("Rows", sizes, WHOLE),
         _shares(analysis),
         words.restyled([{"shrink": on_one_line}] * analysis.k),
@@ -33,20 +35,23 @@ def overview(analysis: Analysis, *, on_one_line: bool = False) -> list[SheetColu
 
 
 def _share_column(analysis: Analysis) -> SheetColumn:
-    shares = analysis.sizes / analysis.sizes.sum()
+    shares = analysis.run.partition.sizes / analysis.run.partition.sizes.sum()
     return columns.numbers("Share", shares, PERCENT if shares.min() >= 0.01 else FINE_PERCENT)
 
 
 def shares_in_words(analysis: Analysis) -> list[str] | None:
     """Such as "17% of the rows, 65% of Revenue", if a column is an amount that adds up."""
-    amounts = [*analysis.transformer.numeric, *(c.name for c in analysis.described if c.values is not None)]
+    amounts = [
+        *analysis.run.transformer.numeric,
+        *(c.name for c in analysis.descriptions.described if c.values is not None),
+    ]
     totals = [name for idea in _TOTALS for name in amounts if idea.is_in(spaced(name))]
     # Whole words only: "Totally agree" is no total.
     totals += [name for name in amounts if (Idea.TOTAL.words | Idea.BALANCE.words) & set(spaced(name).split())]
     for name in totals if analysis.k > 1 else ():
         of_total = analysis.tables["ranges"]["share_of_total"].xs(name, level="variable")
         if not _is_rate(name) and np.isfinite(of_total).all():
-            shares = zip(analysis.sizes / analysis.sizes.sum(), of_total, strict=True)
+            shares = zip(analysis.run.partition.sizes / analysis.run.partition.sizes.sum(), of_total, strict=True)
             return [f"{percent(rows)} of the rows, {percent(part)} of {shortened(name, 24)}" for rows, part in shares]
     return None
 
@@ -62,7 +67,7 @@ def _shares(analysis: Analysis) -> SheetColumn:
 
 
 def _briefly(description: str, analysis: Analysis) -> str:
-    for name in analysis.columns:
+    for name in analysis.run.columns:
         if len(name) > _LONGEST_NAME_IN_WORDS:
             description = description.replace(name, text_metrics.one_line(name, _LONGEST_NAME_IN_WORDS))
     return description

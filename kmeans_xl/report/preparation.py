@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from kmeans_xl.analysis import Analysis
+from kmeans_xl.analysis import Analysis, verdict
 from kmeans_xl.analysis.tables.columns import renamed_sources
 from kmeans_xl.messages import listed
 from kmeans_xl.sheet.text_metrics import one_line
@@ -26,7 +26,8 @@ _ROOM = 130  # characters for the names of one role
 def what_was_read(analysis: Analysis) -> str:
     source = analysis.dataset.table.source
     turned = " Its columns are the items." if analysis.options.transpose else ""
-    return f"Source: {source}.{turned} {analysis.basis}" if source else f"{analysis.basis}{turned}"
+    basis = verdict.basis(analysis.run)
+    return f"Source: {source}.{turned} {basis}" if source else f"{basis}{turned}"
 
 
 def what_was_done(analysis: Analysis) -> str:

@@ -55,7 +55,17 @@ def write_choice(page: Page, analysis: Analysis) -> None:
     ]
     page.table([column.restyled(_CHOSEN if k == analysis.k else {} for k in table.index) for column in listed])
     page.row += 1
-    write_sentences(page, [" ".join(sentences(verdict.reasons(analysis), analysis.wording))])
+    write_sentences(
+        page,
+        [
+            " ".join(
+                sentences(
+                    verdict.reasons(analysis.judgement.k_selection, analysis.variables.imbalance.dominant),
+                    analysis.run.wording,
+                )
+            )
+        ],
+    )
     ks = table.index.to_numpy(np.float64)
     curves = [
         charts.curve(title, ("Number of clusters, k", label), ks, table[name].to_numpy(np.float64), analysis.k)
@@ -82,10 +92,13 @@ def _silhouettes(page: Page, analysis: Analysis) -> None:
         "Near 1, a cluster's rows lie well apart from other clusters; near 0, on a border; below 0, nearer to another."
     )
     scored = analysis.tables["clusters"][["silhouette"]]
-    scored.attrs = {"note": silhouette_caption(analysis)}  # a silhouette has no units
+    scored.attrs = {"note": silhouette_caption(analysis.run, analysis.geometry)}  # a silhouette has no units
     table = introduce(page, "Silhouette of each cluster", how, scored)
     stub, scores = cluster_column(table.index), columns.numbers("Silhouette", table["silhouette"], SCORE)
-    for name, mean in (("rows", analysis.silhouette_over_rows), ("clusters", analysis.silhouette_over_clusters)):
+    for name, mean in (
+        ("rows", analysis.geometry.silhouettes.over_rows),
+        ("clusters", analysis.geometry.silhouettes.over_clusters),
+    ):
         stub = stub.plus(f"Mean over {name}", colour=palette.INK, fill=None, align="left")
         scores = scores.plus(mean, bold=True)
     page.table([stub, scores], charts.silhouettes(analysis))
@@ -94,13 +107,13 @@ def _silhouettes(page: Page, analysis: Analysis) -> None:
 def _stability(page: Page, analysis: Analysis, names: NameCells) -> None:
     how = "How well each cluster comes back when the rows are drawn again at random: 1 is always."
     table = introduce(page, "Stability", how, analysis.tables["stability"])
-    words = columns.names("In words", analysis.stability.words[: len(table)])
+    words = columns.names("In words", analysis.judgement.stability.words[: len(table)])
     scores = columns.numbers("Jaccard", table["jaccard"], SCORE)
     page.table([cluster_column(table.index), names.column(table.index), scores, words])
 
 
 def _repetitions(page: Page, analysis: Analysis) -> None:
-    runs, name = analysis.tables["repetitions"], analysis.criterion_name
+    runs, name = analysis.tables["repetitions"], analysis.run.params.minimised.title
     how = f"Each run, with its {name} at the start and the end. Lower is better; the best is bold."
     table = introduce(page, "Repetitions", how, runs, _MOST_RUNS)
     table = runs[runs.index.isin(table.index) | runs["best"]]
@@ -116,9 +129,9 @@ def _repetitions(page: Page, analysis: Analysis) -> None:
 
 
 def _iterations(page: Page, analysis: Analysis) -> None:
-    steps, name = analysis.tables["iterations"], analysis.criterion_name
+    steps, name = analysis.tables["iterations"], analysis.run.params.minimised.title
     how = "The best run, step by step, until no row moves."
-    if not analysis.fit.converged:
+    if not analysis.run.fit.converged:
         how = "The best run, step by step. It was stopped before it converged."
     table = introduce(page, "Iterations", how, steps, _MOST_RUNS)
     values = steps["criterion"].to_numpy(np.float64)

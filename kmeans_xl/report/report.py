@@ -60,21 +60,21 @@ def render_report(
 
 def _work_ahead(analysis: Analysis) -> None:
     """The costly tables of a long report, on two cores. The analysis keeps them."""
-    if len(analysis.matrix) >= _MANY_ROWS:
+    if len(analysis.run.matrix) >= _MANY_ROWS:
         from_both_ends([partial(analysis.tables.__getitem__, name) for name in _COSTLY_TABLES])
 
 
 def _write_rows(sheet: Worksheet, analysis: Analysis) -> int:
     rows = analysis.tables["rows"]
     measures = distance_measure(analysis.classifier, rows["distance"])
-    shown = {"Silhouette": analysis.k > 1, "Correlation": len(analysis.columns) > 2}  # with two it is 1 or -1
+    shown = {"Silhouette": analysis.k > 1, "Correlation": len(analysis.run.columns) > 2}  # with two it is 1 or -1
     measures |= {name: (rows[name.lower()], SCORE) for name, has_meaning in shown.items() if has_meaning}
     return write_assignments(sheet, analysis.dataset, analysis.labels, measures, rows["note"])
 
 
 def _widths(analysis: Analysis) -> list[int]:
     """Equal columns, in which most of the user's numbers fit."""
-    count, clusters = min(len(analysis.columns), _COLUMNS_MEASURED), min(analysis.k, _COLUMNS_MEASURED)
+    count, clusters = min(len(analysis.run.columns), _COLUMNS_MEASURED), min(analysis.k, _COLUMNS_MEASURED)
     cells = [cell for column in centroids.centroid_columns(analysis, count, clusters) for cell in column.cells]
     needs = sorted(cell.width() for cell in cells if not isinstance(cell.value, str))
     usual = min(max([NARROWEST_COLUMN, *needs[len(needs) * 3 // 4 :][:1]]), _WIDEST_COLUMN)

@@ -44,9 +44,9 @@ class StoredRun(NamedTuple):
 
 
 def write_run(page: Page, analysis: Analysis, pairs: Pairs, columns: Mapping[str, Sequence[str]]) -> None:
-    source_columns = () if analysis.options.transpose else source_rows(analysis).table.names
-    suggested = [profile.name for profile in analysis.profiles]
-    automatic, reasons = sorted(analysis.decisions.automatic), analysis.decisions.reasons
+    source_columns = () if analysis.options.transpose else source_rows(analysis.run).table.names
+    suggested = [profile.name for profile in analysis.descriptions.profiles]
+    automatic, reasons = sorted(analysis.run.decisions.automatic), analysis.run.decisions.reasons
     store(page, RUN, StoredRun(pairs, columns, automatic, reasons, suggested, source_columns)._asdict())
 
 
@@ -110,13 +110,13 @@ class Rerun:
         if gone := [name for name in lacking if name in self._model.columns]:
             note = warning("columns_gone", f"The source no longer has {named(gone)}, which the last run clustered.")
             decisions = decisions.plus(note)
-        analysis = replace(analysis, decisions=decisions)
+        analysis = Analysis.of(replace(analysis.run, decisions=decisions))
         own = {j: name for j, name in enumerate(self._names) if name != self._stored.suggested_names[j]}
         return with_names_carried(analysis, self._model, own) if own and not options.names else analysis
 
     def _with_earlier_reasons(self, analysis: Analysis) -> Decisions:
         """A decision that was left alone is now an option, but is still not the user's own."""
-        decisions, lines = analysis.decisions, analysis.tables["columns"]
+        decisions, lines = analysis.run.decisions, analysis.tables["columns"]
         outcomes = dict(zip(lines.index, zip(lines["role"], lines["transform"], strict=True), strict=True))
         reasons = {
             name: reason
@@ -298,7 +298,7 @@ def _check_clustered(analysis: Analysis, typed: Sequence[Setting]) -> None:
                 raise setting.cell.mistake("The rows of columns name no text. Set a column's Role to Category instead.")
         elif setting.name in ("columns", *_ASKING_FOR_A_COLUMN):
             position = table.position(column_in(setting.name, setting.cell.value) or "")
-            if position is None or table.names[position] in analysis.columns:
+            if position is None or table.names[position] in analysis.run.columns:
                 continue
             role, _, reason = analysis.tables["columns"].loc[table.names[position]]
             if setting.name in ("columns", "log") or position not in map(table.position, options.describe):

@@ -19,7 +19,7 @@ _QUANTILES = {"min": "Min", "q1": "Lower quartile", "median": "Median", "q3": "U
 
 
 def write_described(page: Page, analysis: Analysis, names: NameCells) -> None:
-    if not analysis.described or analysis.k == 1:
+    if not analysis.descriptions.described or analysis.k == 1:
         return
     how = "These columns had no part in forming the clusters, so a difference in them is a finding."
     table = introduce(page, "Describing columns", how, analysis.tables["effects"], _MOST_LINES)
@@ -36,7 +36,7 @@ def write_described(page: Page, analysis: Analysis, names: NameCells) -> None:
     table = introduce(page, "Describing columns by cluster", how, means.iloc[:, :-1], _MOST_LINES, MOST_IN_A_SQUARE)
     are_shares = [
         column.values is None or is_yes_or_no(column.values[np.isfinite(column.values)])
-        for column in analysis.described
+        for column in analysis.descriptions.described
         for _ in column.means
     ]
     shown = [

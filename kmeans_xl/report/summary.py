@@ -20,7 +20,7 @@ _CAPTION_ROWS = 2
 
 
 def write_answer(page: Page, analysis: Analysis) -> NameCells:
-    page.headline(analysis.headline)
+    page.headline(analysis.run.headline)
     page.paragraph(analysis.verdict)
     page.paragraph(preparation.what_was_read(analysis), styles.MUTED)
     page.paragraph(preparation.what_was_done(analysis), styles.MUTED)
@@ -38,11 +38,11 @@ def write_answer(page: Page, analysis: Analysis) -> NameCells:
     pictures_first = analysis.k > charts.MOST_IN_LEGEND and rows < _CHART_ROWS[0]
     rows = max(rows - _CAPTION_ROWS, min(rows, _ROOMY_CHART_ROWS))
     rows = _ROOMY_CHART_ROWS if pictures_first else min(max(rows, _CHART_ROWS[0]), _CHART_ROWS[-1])
-    names = None if pictures_first else NameCells(analysis.names, page.table(lines)[1])
+    names = None if pictures_first else NameCells(analysis.descriptions.names, page.table(lines)[1])
     top = page.row
     page.row += rows
     page.paragraph(_caption(analysis), styles.MUTED)
-    names = names or NameCells(analysis.names, page.table(lines)[1])
+    names = names or NameCells(analysis.descriptions.names, page.table(lines)[1])
     x = 0
     for chart in charts.first_two(analysis, names, rows * ROW_PIXELS):
         page.draw(chart, top, x)
@@ -53,8 +53,8 @@ def write_answer(page: Page, analysis: Analysis) -> NameCells:
 def write_run_notes(page: Page, analysis: Analysis) -> None:
     page.title("Notes")
     write_sentences(page, _warnings(analysis)[_MOST_WARNINGS:], styles.WARNING)
-    write_sentences(page, sentences(analysis.notes, analysis.wording, "info"))
-    if (drawn := len(charts.drawn_rows(analysis))) < int((~analysis.far).sum()):
+    write_sentences(page, sentences(analysis.notes, analysis.run.wording, "info"))
+    if (drawn := len(charts.drawn_rows(analysis))) < int((~analysis.variables.far).sum()):
         page.paragraph(f"The dots in the picture are a sample of {drawn:,} rows.")
 
 
@@ -72,7 +72,7 @@ def write_sentences(page: Page, texts: Sequence[str], style: styles.Style = styl
 
 
 def _warnings(analysis: Analysis) -> list[str]:
-    return [*cut_warnings(len(analysis.labels)), *sentences(analysis.notes, analysis.wording, "warning")]
+    return [*cut_warnings(len(analysis.labels)), *sentences(analysis.notes, analysis.run.wording, "warning")]
 
 
 def _caption(analysis: Analysis) -> str:
@@ -81,7 +81,7 @@ def _caption(analysis: Analysis) -> str:
     if view.kind == "components":
         parts.append("The picture is a flat view of many columns, so clusters that overlap in it may lie apart.")
         parts += [f"{way}: {words}." for way, words in zip(("To the right", "Upward"), view.makeup, strict=True)]
-    if far := int(analysis.far.sum() - analysis.sizes[remote].sum()):
+    if far := int(analysis.variables.far.sum() - analysis.run.partition.sizes[remote].sum()):
         parts.append(f"Not drawn, so as not to squash the rest: {counted(far, 'outlier')}, listed below.")
     if len(remote):
         which = f"cluster{'s' * (len(remote) > 1)} {listed(map(str, remote + 1), len(remote))}"

@@ -6,7 +6,7 @@ import numpy as np
 
 from kmeans_xl.analysis import Analysis, Classifier
 from kmeans_xl.arrays import Floats
-from kmeans_xl.preprocess.geo import EARTH_RADIUS_KM
+from kmeans_xl.core.globe import EARTH_RADIUS_KM
 from kmeans_xl.report.cluster_columns import cluster_column, headed_by_cluster
 from kmeans_xl.report.typed_cells import as_entered, changing, input_heading, write_logs, write_numbers
 from kmeans_xl.sheet import columns, palette, styles
@@ -63,7 +63,7 @@ def write_workings(page: Page, model: Classifier, form: Form) -> None:
     cells = write_numbers(page, model, form.inputs, form.example)
     typed = [f"N({cell})" for cell in cells]
     numbers = f"{cells[0]}:{cells[-1]}"  # under missing="partial" they stand in one column
-    if model.transformer.geo:
+    if model.transformer.coordinates:
         distances = _on_the_globe(page, model, typed, form.example)
     else:
         squares = f"SUMPRODUCT(ISNUMBER({numbers})*({{}}-{{}})^2)" if model.partial else "SUMXMY2({},{})"
@@ -75,7 +75,7 @@ def write_workings(page: Page, model: Classifier, form: Form) -> None:
     is_complete = f"COUNT({','.join(cells)})={len(cells)}"
     if model.partial:
         is_complete = f'AND(COUNT({numbers})>0,SUMPRODUCT(1*({numbers}="?"))=0)'
-    if model.transformer.geo:
+    if model.transformer.coordinates:
         is_complete = f"AND({is_complete},ABS({typed[0]})<=90,ABS({typed[1]})<=360)"
     nearest = 1 + int(np.argmin([formula.result for formula in distances]))
     answer = Formula(f'IF({is_complete},MATCH(MIN({distance_cells}),{distance_cells},0),"?")', nearest)
@@ -85,7 +85,7 @@ def write_workings(page: Page, model: Classifier, form: Form) -> None:
 def _example(analysis: Analysis) -> Floats:
     """The central row of the first cluster, with no more digits than someone would type."""
     rows = analysis.tables["central_rows"].iloc[:, 2:].to_numpy(np.float64)
-    rows = np.where(np.isnan(rows), analysis.centroid_values, rows)
+    rows = np.where(np.isnan(rows), analysis.variables.centroid_values, rows)
     return np.array([float(number_format_for(values, digits=6).show(values[0]).replace(",", "")) for values in rows.T])
 
 

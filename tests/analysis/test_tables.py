@@ -50,14 +50,14 @@ def test_tables_agree_with_r(shared, expected, case, scale):
     sums = [want["tot_withinss"], want["betweenss"], want["totss"]]
     assert_allclose(tables["inertia"], np.column_stack([sums, np.divide(sums, sums[2])]))
     assert_allclose(tables["centroid_distances"].loc[ours, ours], want["centre_distances"])
-    assert_allclose(analysis.centroids.loc[ours], data.groupby(np.array(want["labels"])).mean())
+    assert_allclose(analysis.variables.centroids.loc[ours], data.groupby(np.array(want["labels"])).mean())
     for number, row, size in zip(ours, want["central_rows"], want["sizes"], strict=True):
         assert size == 2 or tables["central_rows"].loc[number, want["columns"]].tolist() == data.iloc[row - 1].tolist()
 
     assert_allclose(tables["rows"]["silhouette"], want["silhouette"]["by_row"], atol=1e-9)
     assert_allclose(clusters["silhouette"], want["silhouette"]["by_class"])
-    assert analysis.silhouette_over_rows == pytest.approx(want["silhouette"]["mean_over_rows"])
-    assert analysis.silhouette_over_clusters == pytest.approx(want["silhouette"]["mean_of_class_means"])
+    assert analysis.geometry.silhouettes.over_rows == pytest.approx(want["silhouette"]["mean_over_rows"])
+    assert analysis.geometry.silhouettes.over_clusters == pytest.approx(want["silhouette"]["mean_of_class_means"])
 
     assert tables["anova"]["F"].is_monotonic_decreasing
     for name, values in want["anova"].items():
@@ -132,7 +132,7 @@ def test_the_search_tables_follow_lloyd_worked_by_hand():
 
 
 def assert_same_statistics(first, second, ignoring=("size",)):
-    pd.testing.assert_frame_equal(first.centroids, second.centroids)
+    pd.testing.assert_frame_equal(first.variables.centroids, second.variables.centroids)
     for name in STATISTICAL:
         tables = (result.tables[name].drop(columns=list(ignoring), errors="ignore") for result in (first, second))
         pd.testing.assert_frame_equal(*tables, check_dtype=False, obj=name)
@@ -145,7 +145,7 @@ def test_a_weight_is_that_many_copies_of_the_row(kind):
     weights = np.random.default_rng(1).integers(1, 4, len(data))
     repeated = data.loc[data.index.repeat(weights)]
     weighted, plain = analyse(data, 4, weights=weights, **options), analyse(repeated, 4, **options)
-    assert np.array_equal(weighted.matrix.repeat(weights[weighted.dataset.used], axis=0), plain.matrix)
+    assert np.array_equal(weighted.run.matrix.repeat(weights[weighted.dataset.used], axis=0), plain.run.matrix)
     assert weighted.labels.repeat(weights).tolist() == plain.labels.tolist()
     assert_same_statistics(weighted, plain)
 
@@ -171,7 +171,7 @@ def test_the_order_of_the_rows_changes_no_bit_of_the_matrix(kind, seed):
     weights, order = rng.random(len(data)) * 3, rng.permutation(len(data))
     first = analyse(data, 3, weights=weights, init="ward", **options)
     second = analyse(data.iloc[order], 3, weights=weights[order], init="ward", **options)
-    assert np.array_equal(first.matrix, second.matrix[np.argsort(order[second.dataset.used])])
+    assert np.array_equal(first.run.matrix, second.run.matrix[np.argsort(order[second.dataset.used])])
     assert first.labels.equals(second.labels.sort_index())
 
 
@@ -190,7 +190,7 @@ def test_extreme_magnitudes_change_only_the_units(factor, options):
     distance = 1 if "scale" in options else factor
     assert extreme.labels.equals(usual.labels)
     assert Model(extreme.classifier).predict(data * factor).equals(usual.labels)
-    assert_allclose(extreme.centroids / factor, usual.centroids)
+    assert_allclose(extreme.variables.centroids / factor, usual.variables.centroids)
     assert_allclose(extreme.projection.points / distance, usual.projection.points)
     for name, column, unit in [
         ("rows", "distance", distance),
@@ -203,7 +203,7 @@ def test_extreme_magnitudes_change_only_the_units(factor, options):
         ("profile", "v0", 1),
     ]:
         assert_allclose(extreme.tables[name][column] / unit, usual.tables[name][column], err_msg=name)
-    assert extreme.names == usual.names
+    assert extreme.descriptions.names == usual.descriptions.names
 
 
 @pytest.mark.parametrize(("rows", "columns", "k"), [(9, 2, 1), (5, 2, 5), (9, 1, 2), (4, 30, 2), (2, 3, 2)])
@@ -256,7 +256,7 @@ def test_what_the_caller_does_to_a_table_or_the_data_leaves_the_result_alone():
 def test_a_large_array_is_not_copied_and_changing_it_is_noticed():
     values = blobs(rows=40_000).to_numpy().copy(order="C")
     analysis = analyse(values, 3, init=values[:3])
-    assert np.shares_memory(analysis.matrix, values)
+    assert np.shares_memory(analysis.run.matrix, values)
     values *= 2
     with pytest.raises(InputError, match="changed after it was clustered"):
         analysis.tables["anova"]

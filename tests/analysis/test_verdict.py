@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from sklearn.metrics import silhouette_samples
 
+from kmeans_xl.analysis.verdict import basis
 from kmeans_xl.errors import InputError
 from tests.analysis.helpers import analyse, blobs, cluster, mixed, said, towns
 from tests.support import warnings_of
@@ -18,9 +19,9 @@ def descriptions(data, k, **options):
 
 def test_headline_verdict_and_basis():
     analysis = analyse(pd.DataFrame({"a": [0, 1, 2, 10, 11, 12] * 10 + [None]}) + np.arange(61)[:, None] / 1e3, 2)
-    assert analysis.headline == "2 clusters in 60 rows"
+    assert analysis.run.headline == "2 clusters in 60 rows"
     assert "The clusters explain 97% of the variation. Mean silhouette 0.9" in analysis.verdict
-    assert analysis.basis == "Used 1 column, unscaled. 1 row left out."
+    assert basis(analysis.run) == "Used 1 column, unscaled. 1 row left out."
 
 
 def test_the_verdict_says_when_there_are_no_groups_or_another_k_is_better():
@@ -37,13 +38,17 @@ def test_close_values_of_k_are_both_named():
     assert "4 groups, some of which overlap; k = 3 does nearly as well as k = 4." in verdict
 
 
+def basis_of(data, k, **options):
+    return basis(analyse(data, k, **options).run)
+
+
 def test_the_basis_names_logs_kept_gaps_and_size_limits():
     data = pd.DataFrame({"a": np.arange(1.0, 21) ** 1.5, "b": [None, None, *np.sin(range(18))]})
-    assert analyse(data[["a"]], 2, log=["a"]).basis == "Used 1 column (logged), otherwise unscaled. No rows left out."
-    assert analyse(data, 2, log=["a"], scale="zscore").basis.startswith("Used 2 columns (1 logged), as z-scores. 2 ")
-    assert analyse(data, 2, missing="partial").basis.endswith("No rows left out; 2 kept with gaps.")
-    assert analyse(data, 2, missing="mean").basis.endswith("No rows left out; 2 kept with gaps filled.")
-    assert analyse(data, 2, min_size=5).basis.endswith("2 rows left out. Cluster sizes were limited.")
+    assert basis_of(data[["a"]], 2, log=["a"]) == "Used 1 column (logged), otherwise unscaled. No rows left out."
+    assert basis_of(data, 2, log=["a"], scale="zscore").startswith("Used 2 columns (1 logged), as z-scores. 2 ")
+    assert basis_of(data, 2, missing="partial").endswith("No rows left out; 2 kept with gaps.")
+    assert basis_of(data, 2, missing="mean").endswith("No rows left out; 2 kept with gaps filled.")
+    assert basis_of(data, 2, min_size=5).endswith("2 rows left out. Cluster sizes were limited.")
 
 
 def test_beside_two_groups_segment_names_a_finer_split_and_stands_by_it():
@@ -81,20 +86,25 @@ def test_no_sentence_of_a_verdict_contradicts_another_or_the_tables(seed):
     for analysis in (best, *(analyse(x, int(k), effort="quick") for k in {2, max(best.k - 1, 1), best.k + 1})):
         text, k = analysis.verdict, analysis.k
         assert text.count(". ") <= 2
-        assert ("data" in text) != bool(analysis.dominant)
-        assert analysis.evidence == best.evidence
-        assert ("weak signs" in text) == (best.evidence == "weak")
-        assert bool(re.search("no clear groups|would not show", text)) == (best.evidence == "none")
+        assert ("data" in text) != bool(analysis.variables.imbalance.dominant)
+        assert analysis.judgement.k_selection.evidence == best.judgement.k_selection.evidence
+        assert ("weak signs" in text) == (best.judgement.k_selection.evidence == "weak")
+        assert bool(re.search("no clear groups|would not show", text)) == (
+            best.judgement.k_selection.evidence == "none"
+        )
         count = int(match[1]) if (match := re.search(r"(\d+) (clear |broad |overlapping )?groups", text)) else 1
         assert "joins" not in text or k < count
         assert "splits" not in text or k > count
         if advice := re.search(r"try k = (\d+)", text):
             assert k != int(advice[1]) == best.k >= count
         if "well separated" in text or "distinct" in text:
-            assert analysis.clear_groups
+            assert analysis.judgement.k_selection.evidence == "clear"
             assert not re.search("overlap|splits|in part", text)
             assert (
-                min(silhouette_samples(x, analysis.fit.labels)[analysis.fit.labels == j].mean() for j in range(k))
+                min(
+                    silhouette_samples(x, analysis.run.fit.labels)[analysis.run.fit.labels == j].mean()
+                    for j in range(k)
+                )
                 > 0.49
             )
 

@@ -5,7 +5,7 @@ from scipy.stats import norm
 
 from kmeans_xl.choose_k import groups
 from kmeans_xl.choose_k.cuts import large_cuts, usual_cuts
-from kmeans_xl.choose_k.merging import Partition
+from kmeans_xl.choose_k.merging import Grouping
 from kmeans_xl.choose_k.rows import MergedRows
 from kmeans_xl.choose_k.sample import cloud_of
 from tests.benchmarks.choice import STRUCTURELESS, structureless_table
@@ -24,7 +24,7 @@ def by_chance(x, rng):
     cloud = cloud_of(MergedRows(x, None), rng, standardise=False, coded=0)
     cells = groups._cells(cloud, groups._FINE_CELLS, rng)
     cuts = usual_cuts(cloud.points, cells, rng) + large_cuts(cloud.points, rng)
-    favoured = [valley.z for valley in Partition(cloud, groups._favourites(cuts)[0].centres).valleys()]
+    favoured = [valley.z for valley in Grouping(cloud, groups._favourites(cuts)[0].centres).valleys()]
     thin = [valleys for _, valleys, votes in groups._without_ridges(cloud, cuts) if groups._thin_out(valleys, votes)]
     deep = [valleys for valleys in thin if np.median([valley.level for valley in valleys]) < groups._DEEP]
     return favoured, *(max(map(groups.pooled, kept), default=0) for kept in (thin, deep))

@@ -241,11 +241,11 @@ def test_a_text_column_has_half_the_variance_of_an_amount(counts):
     [(hidden, ("Income",), '"Income" carries'), (silent, tuple(f"Spend{j}" for j in range(4)), '"Rate2" count for')],
 )
 def test_cluster_warns_of_unequal_columns_and_segment_finds_the_groups(make, dominant, words):
-    assert analyse(make(), 2).dominant == dominant
+    assert analyse(make(), 2).variables.imbalance.dominant == dominant
     assert said(kx.cluster(make(), 2), words, "use segment", 'scale="zscore"')
     cells = [list(make()), *make().to_numpy().tolist()]
     assert '"auto" as its scale' in " ".join(line for (line,) in formulas.notes(formulas.Call(cells, 2)))
-    assert analyse(make(), 2, prepare="auto").dominant == ()
+    assert analyse(make(), 2, prepare="auto").variables.imbalance.dominant == ()
     assert adjusted_rand_score(GROUPS, kx.segment(make(), 2).labels) == 1
 
 

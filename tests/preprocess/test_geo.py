@@ -22,7 +22,7 @@ def km(first, second):
 def test_the_date_line_is_no_border():
     analysis = analyse(places(-17, [179, -179, 170, 171]), 2, geo=True)
     assert analysis.labels.tolist() == [1, 1, 2, 2]
-    assert_allclose(abs(analysis.centroids["lon"]), [180, 170.5])
+    assert_allclose(abs(analysis.variables.centroids["lon"]), [180, 170.5])
     assert analysis.projection.points[:, 0].tolist() == [179, 181, 170, 171]
     assert analysis.tables["summary"].loc["lon", "mean"] == pytest.approx(175.25)
 

@@ -19,9 +19,9 @@ def test_mca_has_the_distances_and_axes_of_factominer(shared, expected):
     want = expected["mca_burgundy_wines"]
     data = pd.read_csv(shared / "data" / want["data"], index_col=0)
     analysis = analyse(data, 2, categories="include")
-    assert len(analysis.columns) == 10
-    assert_allclose(pdist(analysis.matrix), pdist(want["row_coordinates"]))
-    assert_allclose(eigenvalues(analysis.matrix, 4), want["eigenvalues"])
+    assert len(analysis.run.columns) == 10
+    assert_allclose(pdist(analysis.run.matrix), pdist(want["row_coordinates"]))
+    assert_allclose(eigenvalues(analysis.run.matrix, 4), want["eigenvalues"])
     assert_allclose(abs(analysis.projection.points), np.abs(want["row_coordinates"])[:, :2])
 
 
@@ -29,12 +29,12 @@ def test_famd_has_the_distances_and_axes_of_factominer(shared, expected):
     want = expected["famd_penguins"]
     data = pd.read_csv(shared / "data" / want["data"])
     analysis = analyse(data, 3, columns=want["columns"], categories="include")
-    assert len(analysis.matrix) == want["n"]
-    first, theirs = analysis.matrix[:5], np.array(want["first_row_coordinates"])
+    assert len(analysis.run.matrix) == want["n"]
+    first, theirs = analysis.run.matrix[:5], np.array(want["first_row_coordinates"])
     assert_allclose(cdist(first, first), cdist(theirs, theirs))
-    assert_allclose(eigenvalues(analysis.matrix, 9), want["eigenvalues"])
+    assert_allclose(eigenvalues(analysis.run.matrix, 9), want["eigenvalues"])
     assert analysis.tables["inertia"].loc["total", "sum_of_squares"] == pytest.approx(9 * want["n"])
-    assert set(analysis.centroids["species"]) == {"Adelie", "Chinstrap", "Gentoo"}
+    assert set(analysis.variables.centroids["species"]) == {"Adelie", "Chinstrap", "Gentoo"}
 
 
 @pytest.mark.parametrize(
@@ -48,7 +48,9 @@ def test_famd_has_the_distances_and_axes_of_factominer(shared, expected):
 )
 def test_a_column_of_weight_two_is_the_column_twice(data, column, options):
     weighted = analyse(data, 3, column_weights={column.upper(): 2}, **options)
-    assert_allclose(pdist(weighted.matrix), pdist(analyse(data.assign(again=data[column]), 3, **options).matrix))
+    assert_allclose(
+        pdist(weighted.run.matrix), pdist(analyse(data.assign(again=data[column]), 3, **options).run.matrix)
+    )
 
 
 def test_a_column_of_weight_zero_is_not_there_and_its_blanks_cost_nothing():
@@ -65,7 +67,7 @@ def test_a_column_of_weight_zero_is_not_there_and_its_blanks_cost_nothing():
 
 def test_robust_scaling_of_a_column_that_is_mostly_one_value():
     analysis = analyse(pd.DataFrame({"rare": [0] * 8 + [3, 6]}), 2, scale="robust")
-    assert_allclose(analysis.matrix[-1], 6 / np.std([0] * 8 + [3, 6], ddof=1))
+    assert_allclose(analysis.run.matrix[-1], 6 / np.std([0] * 8 + [3, 6], ddof=1))
     assert said(Result(analysis), "interquartile range is 0", '"rare"')
 
 

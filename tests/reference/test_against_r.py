@@ -119,4 +119,4 @@ def test_scores_by_k():
 @pytest.mark.parametrize(("method", "columns"), [("mca", ["colour", "member"]), ("famd", list(TABLE))])
 def test_categories_have_the_distances_of_factominer(method, columns):
     analysis = analyse(TABLE, 3, columns=columns, categories="include")
-    assert_allclose(pdist(analysis.matrix), pdist(R[method]), atol=1e-9)
+    assert_allclose(pdist(analysis.run.matrix), pdist(R[method]), atol=1e-9)

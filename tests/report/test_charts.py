@@ -30,7 +30,7 @@ def test_the_scatter_holds_each_row_in_its_cluster():
     analysis = analyse(data, 3)
     points = Book.of(analysis).points("Rows by cluster")
     for number, rows in data.groupby(analysis.labels):
-        assert points[analysis.names[number - 1]].tolist() == rows.to_numpy().tolist()
+        assert points[analysis.descriptions.names[number - 1]].tolist() == rows.to_numpy().tolist()
         assert points["Centroids"][number - 1] == pytest.approx(rows.mean().to_numpy())
 
 
@@ -43,7 +43,11 @@ def test_a_sampled_scatter_says_so():
 
 def test_a_sample_keeps_a_small_cluster():
     labels = np.repeat([0, 1], [200_000, 5])
-    analysis = SimpleNamespace(k=2, far=np.zeros(len(labels), bool), fit=SimpleNamespace(labels=labels))
+    analysis = SimpleNamespace(
+        k=2,
+        variables=SimpleNamespace(far=np.zeros(len(labels), bool)),
+        run=SimpleNamespace(fit=SimpleNamespace(labels=labels)),
+    )
     assert np.bincount(labels[drawn_rows(analysis)]) == pytest.approx([3000, 5], rel=0.01)
 
 

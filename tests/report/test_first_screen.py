@@ -50,7 +50,7 @@ def test_every_column_is_accounted_for():
 
 def test_a_fourth_warning_goes_to_the_notes():
     analysis = analyse(SHOPS, 2)
-    analysis.notes = tuple(warning("test", f"Warning {number}.") for number in range(1, 6))
+    vars(analysis)["notes"] = tuple(warning("test", f"Warning {number}.") for number in range(1, 6))
     book = Book.of(analysis)
     rows = np.array([book.find(f"Warning {number}.").row for number in range(1, 6)])
     assert (rows[:3] < book.find("2 more warnings under Notes, below.").row).all()

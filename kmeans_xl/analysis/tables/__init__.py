@@ -1,66 +1,73 @@
 """The tables of a result, by name. docs/methods.md gives every formula."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping
-from typing import TYPE_CHECKING
+from functools import partial
 
 import pandas as pd
 
-from kmeans_xl.analysis.tables import clusters, columns, rows, search, segments, variables
+from kmeans_xl.analysis.descriptions import Descriptions
+from kmeans_xl.analysis.geometry import Geometry
+from kmeans_xl.analysis.judgement import Judgement
+from kmeans_xl.analysis.runs import Run
+from kmeans_xl.analysis.tables import clusters, columns, rows, search, segments
+from kmeans_xl.analysis.tables import variables as by_variable
+from kmeans_xl.analysis.variables import Variables
 
-if TYPE_CHECKING:
-    from kmeans_xl.analysis.analysis import Analysis
-
-_BUILDERS: dict[str, Callable[[Analysis], pd.DataFrame]] = {
-    "rows": rows.rows,
-    "clusters": clusters.clusters,
-    "inertia": clusters.inertia,
-    "anova": variables.anova,
-    "k_range": search.k_range,
-    "stability": search.stability,
-    "summary": variables.summary,
-    "correlations": variables.correlations,
-    "repetitions": search.repetitions,
-    "iterations": search.iterations,
-    "initial_centroids": search.initial_centroids,
-    "centroid_distances": clusters.centroid_distances,
-    "central_rows": rows.central_rows,
-    "central_distances": rows.central_distances,
-    "members": rows.members,
-    "profile": variables.profile,
-    "merges": clusters.merges,
-    "categories": variables.categories,
-    "columns": columns.columns,
-    "described": segments.described,
-    "effects": segments.effects,
-    "ranges": segments.ranges,
-    "rules": segments.rules,
-}
 _DESCRIBING = ("described", "effects")  # empty, and not listed, if no column describes the clusters
 
 
 class Tables(Mapping[str, pd.DataFrame]):
-    """Builds a table when it is first asked for, and hands out copies."""
+    """Builds a table when it is first asked for, and hands out copies.
 
-    def __init__(self, analysis: Analysis) -> None:
-        self._analysis = analysis
-        self._names = [name for name in _BUILDERS if name != "categories" or analysis.transformer.encoders]
+    `attrs["note"]`, if set, is a sentence to show with the table.
+    """
+
+    def __init__(
+        self, run: Run, geometry: Geometry, variables: Variables, judgement: Judgement, descriptions: Descriptions
+    ) -> None:
+        self._run, self._descriptions = run, descriptions
+        self._builders: dict[str, Callable[[], pd.DataFrame]] = {
+            "rows": partial(rows.rows, run, geometry, variables),
+            "clusters": partial(clusters.clusters, run, geometry, descriptions),
+            "inertia": partial(clusters.inertia, run, geometry),
+            "anova": partial(by_variable.anova, run, variables),
+            "k_range": partial(search.k_range, run, judgement),
+            "stability": partial(search.stability, run, judgement),
+            "summary": partial(by_variable.summary, run, variables),
+            "correlations": partial(by_variable.correlations, run, variables),
+            "repetitions": partial(search.repetitions, run),
+            "iterations": partial(search.iterations, run),
+            "initial_centroids": partial(search.initial_centroids, run),
+            "centroid_distances": partial(clusters.centroid_distances, run, geometry),
+            "central_rows": partial(rows.central_rows, run, geometry),
+            "central_distances": partial(rows.central_distances, run, geometry),
+            "members": partial(rows.members, run, geometry),
+            "profile": partial(by_variable.profile, run, variables),
+            "merges": partial(clusters.merges, run, geometry),
+            "categories": partial(by_variable.categories, run, variables),
+            "columns": partial(columns.columns, run),
+            "described": partial(segments.described, run, descriptions),
+            "effects": partial(segments.effects, descriptions),
+            "ranges": partial(segments.ranges, run, variables, descriptions),
+            "rules": partial(segments.rules, run, variables),
+        }
+        if not run.transformer.encoders:
+            del self._builders["categories"]
         self._built: dict[str, pd.DataFrame] = {}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
-        if name not in self._names:
+        if name not in self._builders:
             raise KeyError(f"There is no table {name!r}. The tables are {', '.join(self)}.")
         if name not in self._built:
-            self._analysis.check_unchanged()
-            self._built[name] = _BUILDERS[name](self._analysis)
+            self._run.check_unchanged()
+            self._built[name] = self._builders[name]()
         return self._built[name].copy()
 
     def __contains__(self, name: object) -> bool:
-        return name in self._names and (name not in _DESCRIBING or bool(self._analysis.described))
+        return name in self._builders and (name not in _DESCRIBING or bool(self._descriptions.described))
 
     def __iter__(self) -> Iterator[str]:
-        return (name for name in self._names if name in self)
+        return (name for name in self._builders if name in self)
 
     def __len__(self) -> int:
         return sum(1 for _ in self)

@@ -1,13 +1,14 @@
 """The sentences that go with a table whose figures are estimated, cut or not in the user's units."""
 
-from __future__ import annotations
-
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from kmeans_xl.analysis.geometry import Geometry
+from kmeans_xl.analysis.runs import Run
+
 if TYPE_CHECKING:
-    from kmeans_xl.analysis.analysis import Analysis
+    pass
 
 
 def captioned(frame: pd.DataFrame, *sentences: str) -> pd.DataFrame:
@@ -16,17 +17,11 @@ def captioned(frame: pd.DataFrame, *sentences: str) -> pd.DataFrame:
     return frame
 
 
-def space_caption(analysis: Analysis) -> str:
-    if analysis.transformer.geo:
-        return "Distances are in km, and sums of squares in km²."
-    scaled = "" if analysis.transformer.is_plain else "Figures are in the scaled space that was clustered."
-    return f"{scaled} A gap adds nothing to a distance.".strip() if analysis.gapped else scaled
+def space_caption(run: Run) -> str:
+    scaled = "" if run.transformer.is_plain else "Figures are in the scaled space that was clustered."
+    return f"{run.space.words.distances or scaled} {run.gaps.captions.distances}".strip()
 
 
-def stand_in_caption(analysis: Analysis, what: str) -> str:
-    return f"For {what}, each gap was filled from a similar row." if analysis.gapped else ""
-
-
-def silhouette_caption(analysis: Analysis) -> str:
-    sampled = "" if analysis.silhouette_exact else "Silhouettes are estimated from a sample of the rows."
-    return f"{sampled} {stand_in_caption(analysis, 'silhouettes')}".strip()
+def silhouette_caption(run: Run, geometry: Geometry) -> str:
+    sampled = "" if geometry.silhouettes.exact else "Silhouettes are estimated from a sample of the rows."
+    return f"{sampled} {run.gaps.captions.silhouettes}".strip()

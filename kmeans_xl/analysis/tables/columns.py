@@ -1,28 +1,22 @@
 """What became of each of the source's columns, and why."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
+from kmeans_xl.analysis.runs import Run
 from kmeans_xl.messages import quoted
 from kmeans_xl.preprocess import units
 from kmeans_xl.preprocess.recode import recodings_of
 from kmeans_xl.preprocess.roles import describing_columns
 from kmeans_xl.table import Table
 
-if TYPE_CHECKING:
-    from kmeans_xl.analysis.analysis import Analysis
 
-
-def columns(analysis: Analysis) -> pd.DataFrame:
-    table, transformer = analysis.dataset.table, analysis.transformer
-    transforms = {table.names[table.find(name)]: "Ordered" for name in analysis.options.ordinal or ()}
+def columns(run: Run) -> pd.DataFrame:
+    table, transformer = run.dataset.table, run.transformer
+    transforms = {table.names[table.find(name)]: "Ordered" for name in run.options.ordinal or ()}
     transforms |= {transformer.numeric[position]: "Log" for position in transformer.knees}
-    roles = _roles(analysis) | _roles_in_lines(table)
+    roles = _roles(run) | _roles_in_lines(table)
     lines = [
-        (roles[name][0], transforms.get(name, "None"), analysis.decisions.reasons.get(name, roles[name][1]))
+        (roles[name][0], transforms.get(name, "None"), run.decisions.reasons.get(name, roles[name][1]))
         for name in roles
     ]
     by_name = dict(zip(roles, lines, strict=True))
@@ -57,15 +51,15 @@ def _roles_in_lines(table: Table) -> dict[str, tuple[str, str]]:
     return roles | {table.names[0]: ("Group by", "one item for each value")}
 
 
-def _roles(analysis: Analysis) -> dict[str, tuple[str, str]]:
+def _roles(run: Run) -> dict[str, tuple[str, str]]:
     """Each column's role, with the reason that holds unless prepare="auto" gave one. A later line wins."""
-    dataset, options, transformer = analysis.dataset, analysis.options, analysis.transformer
+    dataset, options, transformer = run.dataset, run.options, run.transformer
     table = dataset.table
 
     def exact(*names: str) -> list[str]:
         return [table.names[table.find(name)] for name in names]
 
-    unchosen = "no coordinate" if transformer.geo else "not named in columns"
+    unchosen = "no coordinate" if transformer.coordinates else "not named in columns"
     roles = {name: ("Leave out", dataset.left_out.get(name, unchosen)) for name in table.names}
     describing = {column.name for column, _ in describing_columns(dataset, options)} | {*exact(*options.describe)}
     roles |= {name: ("Describe", roles[name][1]) for name in describing - {*exact(*options.exclude)}}
@@ -74,7 +68,7 @@ def _roles(analysis: Analysis) -> dict[str, tuple[str, str]]:
     if isinstance(options.weights, str):
         roles |= dict.fromkeys(exact(options.weights), ("Weight", "named in weights"))
     numbers = "numbers, as they are" if options.scale == "none" and not transformer.encoders else "numbers, scaled"
-    roles |= dict.fromkeys(transformer.numeric, ("Cluster", "a coordinate" if transformer.geo else numbers))
+    roles |= dict.fromkeys(transformer.numeric, ("Cluster", "a coordinate" if transformer.coordinates else numbers))
     for name, recoding in recodings_of(table, transformer.numeric).items():
         if recoding.answers or recoding.unit:
             roles[name] = "Cluster", units.described(recoding.unit) if recoding.unit else "named in ordinal"

@@ -18,7 +18,7 @@ from kmeans_xl.table.recipe import Recipe, Summary
 from kmeans_xl.table.reshaping.aggregates import aggregated, commonest, distinct_counts
 from kmeans_xl.table.reshaping.dates import days_of, spelled
 from kmeans_xl.table.reshaping.keys import NO_KEY, Keys, keys_of
-from kmeans_xl.table.summaries import choose_summaries, is_price
+from kmeans_xl.table.reshaping.summaries import choose_summaries, is_price
 from kmeans_xl.table.table import Column, Lines, Table, distinct_names
 from kmeans_xl.table.totals.records import rows_listed
 
