@@ -40,6 +40,8 @@ SETTINGS = {
     "max_size": 30,
     "classic": False,
 }
+FORMAT_2 = FOLDER.with_name("6baf926")
+PREDICTIONS, RERUNS = (json.loads((FORMAT_2 / f"{name}.json").read_text("ascii")) for name in ("predictions", "reruns"))
 
 
 @pytest.fixture(scope="module")
@@ -74,3 +76,35 @@ def test_the_settings_in_a_report_are_read_back_whole(report):
     address = re.search(r"pick (\S+) as the range of options", texts)[1]
     options, _ = settings_of(option_pairs([[cell.value for cell in row] for row in report[address]]))
     assert {name: getattr(options, name) for name in SETTINGS} == SETTINGS
+
+
+def listed(labels):
+    return [None if pd.isna(label) else label for label in labels]
+
+
+@pytest.mark.parametrize("name", PREDICTIONS)
+def test_a_model_of_format_2_predicts_as_it_did_also_when_saved_again(name, tmp_path):
+    released = PREDICTIONS[name]
+    loaded = kx.load(FORMAT_2 / f"{name}.json")
+    loaded.save(tmp_path / "again.json")
+    for model in loaded, kx.load(tmp_path / "again.json"):
+        assert (list(model.columns), list(model.names)) == (released["columns"], released["names"])
+        assert listed(model.predict(pd.read_csv(FORMAT_2 / released["new_rows"]))) == released["labels"]
+
+
+@pytest.mark.parametrize("name", RERUNS)
+def test_a_report_of_format_2_runs_again_as_it_did_and_so_does_the_new_report(name, tmp_path):
+    released = RERUNS[name]
+    path = FORMAT_2 / released["workbook"]
+    if released["typed"]:
+        book = openpyxl.load_workbook(path)
+        for cell, value in released["typed"].items():
+            book["Cluster Analysis"][cell] = value
+        book.save(path := tmp_path / "edited.xlsx")
+    again = kx.rerun(path, output=tmp_path / "again.xlsx")
+    for result in again, kx.rerun(again.output):
+        assert (list(result.row_names), list(result.columns)) == (released["items"], released["columns"])
+        assert listed(result.labels) == released["labels"]
+        assert {result.names[cluster - 1]: cluster for cluster in released["own_names"].values()} == released[
+            "own_names"
+        ]
