@@ -5,9 +5,10 @@ import itertools
 import os
 import sys
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from threading import Thread
 from typing import Any, ParamSpec, TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -18,6 +19,8 @@ Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
 Arguments = ParamSpec("Arguments")
 
+_NAME = "kmeans_xl"
+
 
 def thread_count() -> int:
     """The cores that this process may use, or fewer if OMP_NUM_THREADS says so."""
@@ -25,8 +28,33 @@ def thread_count() -> int:
     return min(len(_cores()), int(wanted)) if wanted.isdecimal() and int(wanted) > 0 else len(_cores())
 
 
+def start(task: Callable[[], Outcome], pool: ThreadPoolExecutor | None = None) -> Future[Outcome]:
+    """Begin the task on a thread of the pool, or on a new one. Where none can start, the caller does it at once."""
+    future: Future[Outcome] = Future()
+
+    def work() -> None:
+        if future.set_running_or_notify_cancel():
+            try:
+                future.set_result(task())
+            except BaseException as error:  # `result` raises it
+                future.set_exception(error)
+
+    try:
+        if pool:
+            pool.submit(work)
+        else:
+            Thread(target=work, name=_NAME).start()
+    except RuntimeError:
+        _pool.cache_clear()  # with the work that it has queued
+        if future.cancel():  # unless an older thread of the pool has taken it
+            done: Future[Outcome] = Future()
+            done.set_result(task())
+            return done
+    return future
+
+
 def each(work: Callable[[Job], Outcome], jobs: Sequence[Job], parallel: bool = True) -> list[Outcome]:
-    """The outcome of each job, in order. Where threads cannot start, the caller does all the work."""
+    """The outcome of each job, in order."""
     threads = thread_count() if parallel and len(jobs) > 1 else 1
     waiting = list(enumerate(jobs))[::-1]
     outcomes: dict[int, Outcome] = {}
@@ -41,11 +69,22 @@ def each(work: Callable[[Job], Outcome], jobs: Sequence[Job], parallel: bool = T
             pulse()
 
     try:
-        _wait_for(_started(drain, threads, len(jobs)))
+        if threads > 1:
+            _wait_for([start(drain, _pool(os.getpid(), threads)) for _ in range(min(threads, len(jobs)))])
         drain()
     finally:
         waiting.clear()  # after Ctrl+C the threads stop at the end of their current job
     return [outcomes[number] for number in range(len(jobs))]
+
+
+def in_background(work: Callable[[Job], Outcome], jobs: Iterable[Job], at_once: int) -> Iterator[Outcome]:
+    """The outcome of each job, in order. While so many jobs are worked on, the caller makes the next."""
+    running: deque[Future[Outcome]] = deque()
+    for job in jobs:
+        done = [running.popleft().result()] if len(running) == at_once else []
+        running.append(start(functools.partial(work, job)))
+        yield from done
+    yield from (future.result() for future in running)
 
 
 def one_blas_thread(function: Callable[Arguments, Outcome]) -> Callable[Arguments, Outcome]:
@@ -75,16 +114,12 @@ def from_both_ends(jobs: Sequence[Callable[[], object]]) -> None:
                 return
             job()
 
-    pool, helpers = ThreadPoolExecutor(1, "kmeans_xl"), []
     try:
-        if thread_count() > 1:
-            with suppress(RuntimeError):  # no thread can be started
-                helpers.append(pool.submit(drain, waiting.pop))
+        helpers = [start(lambda: drain(waiting.pop))] if thread_count() > 1 else []
         drain(waiting.popleft)
         _wait_for(helpers)
     finally:
         waiting.clear()
-        pool.shutdown(wait=False)
 
 
 def _wait_for(futures: list[Future[None]]) -> None:
@@ -104,16 +139,6 @@ def _cores() -> list[int]:
     return sorted(os.sched_getaffinity(0)) if sys.platform == "linux" else list(range(os.cpu_count() or 1))
 
 
-def _started(task: Callable[[], None], threads: int, most: int) -> list[Future[None]]:
-    futures = []
-    try:
-        for _ in range(min(threads, most) if threads > 1 else 0):
-            futures.append(_pool(os.getpid(), threads).submit(task))
-    except RuntimeError:  # no more threads can be started
-        _pool.cache_clear()
-    return futures
-
-
 @functools.cache
 def _pool(process: int, threads: int) -> ThreadPoolExecutor:
     """One per process, because a forked child inherits a pool without its threads."""
@@ -125,7 +150,7 @@ def _pool(process: int, threads: int) -> ThreadPoolExecutor:
             with suppress(OSError):
                 os.sched_setaffinity(0, cores[next(numbers) % len(cores) :: threads])
 
-    return ThreadPoolExecutor(threads, "kmeans_xl", keep_apart)
+    return ThreadPoolExecutor(threads, _NAME, keep_apart)
 
 
 @functools.cache

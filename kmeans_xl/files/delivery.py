@@ -4,12 +4,13 @@ import itertools
 import os
 import re
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from kmeans_xl import report
 from kmeans_xl.atomic import NameTakenError, check_folder, check_writable, write_atomically
+from kmeans_xl.core import threads
 from kmeans_xl.delivery import Delivery, NewSheet
 from kmeans_xl.errors import InputError, WorkbookError
 from kmeans_xl.files.add_sheet import add_sheet, compressed, deselect_sheets, graft
@@ -119,9 +120,8 @@ def _build(source: Source | None, sheets: Sequence[NewSheet]) -> tuple[list[str]
     else:
         names = free_sheet_names(bases, [sheet.name for sheet in source.book.sheets])
         # Repacking the selected sheet is all in zlib, which lets the rendering run beside it.
-        with ThreadPoolExecutor(1) as pool:
-            deselected = pool.submit(deselect_sheets, source.book)
-            data = graft(source.book, first.render(names[0]), deselected.result())
+        deselected = threads.start(partial(deselect_sheets, source.book))
+        data = graft(source.book, first.render(names[0]), deselected.result())
         if source.book.calculates_manually:
             text = "The workbook calculates manually. Press F9 after you change a cell of the new sheet."
             notes.append(info("manual_calculation", text))

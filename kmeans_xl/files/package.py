@@ -7,13 +7,13 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import unquote
 
 from lxml import etree
 
+from kmeans_xl.core import threads
 from kmeans_xl.errors import WorkbookError
 from kmeans_xl.files.sheets import DamagedError
 from kmeans_xl.limits import MAX_INDEX_BYTES, MAX_PACKING_RATIO, MAX_UNPACKED_BYTES
@@ -164,15 +164,15 @@ def pack(part: str, chunks: Iterable[bytes]) -> Packed:
     info.external_attr = 0o644 << 16
     info.CRC = 0
     deflater = _deflater()
-    pieces: list[Future[bytes]] = []
-    with ThreadPoolExecutor(1) as pool:  # one chunk is packed while Python makes the next
-        for chunk in chunks:
-            pulse()
-            info.file_size += len(chunk)
-            info.CRC = zlib.crc32(chunk, info.CRC)
-            wait(pieces[-2:-1])  # so that unpacked chunks do not pile up
-            pieces.append(pool.submit(deflater.compress, chunk))
-    data = b"".join([*(piece.result() for piece in pieces), deflater.flush()])
+
+    def counted(chunk: bytes) -> bytes:
+        pulse()
+        info.file_size += len(chunk)
+        info.CRC = zlib.crc32(chunk, info.CRC)
+        return chunk
+
+    # One at a time, because each chunk goes on from the one before.
+    data = b"".join([*threads.in_background(deflater.compress, map(counted, chunks), 1), deflater.flush()])
     info.compress_size = len(data)
     return Packed(info, data)
 

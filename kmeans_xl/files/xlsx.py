@@ -6,16 +6,16 @@ otherwise goes through a sheet twice, the second time in search of the merged ce
 """
 
 import io
-from collections import deque
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from python_calamine import CalamineSheet, CalamineWorkbook
 
+from kmeans_xl.core import threads
 from kmeans_xl.files.book import Book
 from kmeans_xl.files.package import Packed, store, zipped
 from kmeans_xl.files.sheet_xml import CellFlags, SheetXml
@@ -113,19 +113,19 @@ class XlsxReader:
 
     def _blocks(self, declaration: bytes, batches: Iterable[list[bytes]]) -> Iterator[_PlacedCells]:
         """calamine parses without Python's lock, so the next batch is unpacked meanwhile."""
-        with calamine_faults(self.book.package.name), ThreadPoolExecutor(_AHEAD) as pool:
-            parsing: deque[Future[CalamineSheet]] = deque()
-            for batch in batches:
-                check_room(16 * sum(map(len, batch)))
-                parsing.append(pool.submit(self._parse, declaration, batch))
-                if len(parsing) > _AHEAD:
-                    yield _block(parsing.popleft().result())
-            yield from (_block(future.result()) for future in parsing)
+        with calamine_faults(self.book.package.name):
+            parsed = threads.in_background(partial(self._parse, declaration), map(_with_room, batches), _AHEAD)
+            yield from map(_block, parsed)
 
     def _parse(self, declaration: bytes, rows: list[bytes]) -> CalamineSheet:
         start, end = b"<worksheet><mergeCells></mergeCells><sheetData>", b"</sheetData></worksheet>"
         sheet = store("xl/worksheets/rows.xml", b"".join([declaration, start, *rows, end]))
         return CalamineWorkbook.from_filelike(io.BytesIO(zipped([*self._wrapping, sheet]))).get_sheet_by_index(0)
+
+
+def _with_room(batch: list[bytes]) -> list[bytes]:
+    check_room(16 * sum(map(len, batch)))
+    return batch
 
 
 def _block(sheet: CalamineSheet) -> _PlacedCells:
