@@ -143,8 +143,9 @@ def _wasted_clusters(run: Run, geometry: Geometry, variables: Variables, tails: 
 def _took_clusters(run: Run, rows: Mask, noun: str) -> str:
     clusters, count = np.unique(run.fit.labels[rows]) + 1, int(rows.sum())
     names = name_rows(run.dataset, rows, run.space)
+    which = "clusters" if len(clusters) > 1 else "cluster"
     return (
-        f"{counted(count, noun)} took cluster{'s' * (len(clusters) > 1)} {listed(map(str, clusters), len(clusters))} "
+        f"{counted(count, noun)} took {which} {listed(map(str, clusters), len(clusters))} "
         f"for {'itself' if count == 1 else 'themselves'}: {names}. Check the values."
     )
 

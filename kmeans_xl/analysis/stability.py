@@ -10,7 +10,7 @@ import numpy as np
 from kmeans_xl import core
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.choose_k.bootstrap import PASSES, Resample, fresh_starts, mean_jaccard, reclustered
-from kmeans_xl.choose_k.rows import MergedRows, Sample
+from kmeans_xl.choose_k.merged_rows import MergedRows, Sample
 from kmeans_xl.core import one_blas_thread, typical_row, unit_of, value_order
 from kmeans_xl.core.pca import RowSpace
 

@@ -9,11 +9,11 @@ import pandas as pd
 
 from kmeans_xl import core
 from kmeans_xl.arrays import Floats
-from kmeans_xl.choose_k import messages
+from kmeans_xl.choose_k import explanations
 from kmeans_xl.choose_k.candidates import Candidates
 from kmeans_xl.choose_k.groups import Evidence, NaturalGroups, find_groups
+from kmeans_xl.choose_k.merged_rows import MergedRows
 from kmeans_xl.choose_k.recommend import Choice, clusters_wanted, recommend, usual_ks
-from kmeans_xl.choose_k.rows import MergedRows
 from kmeans_xl.choose_k.score_table import Scored, compared, score
 from kmeans_xl.core.threads import one_blas_thread
 from kmeans_xl.messages import Note, info
@@ -96,24 +96,24 @@ class KSelection:
         ks, distinct = self._candidates.ks, len(self._rows)
         free = len(ks) > 1 and self.choice.basis != "limits"
         return (
-            messages.finding(self.groups, distinct),
-            *messages.basis(self.choice, self.group_count, self._wanted),
-            *([messages.mismatch(self._wanted)] if self.cuts_across_groups and self._params.is_plain else []),
+            explanations.finding(self.groups, distinct),
+            *explanations.basis(self.choice, self.group_count, self._wanted),
+            *([explanations.mismatch(self._wanted)] if self.cuts_across_groups and self._params.is_plain else []),
             *(
                 info("scores", text)
-                for text in (messages.second_opinions(self.favourites, self.best_k) if free else ())
+                for text in (explanations.second_opinions(self.favourites, self.best_k) if free else ())
             ),
-            *(info("range_edge", text) for text in messages.edge(ks, self.choice, distinct)),
+            *(info("range_edge", text) for text in explanations.edge(ks, self.choice, distinct)),
         )
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """What was cut short or sampled."""
-        notes, distinct = [info("sampled", text) for text in messages.sampling(self._candidates)], len(self._rows)
+        notes, distinct = [info("sampled", text) for text in explanations.sampling(self._candidates)], len(self._rows)
         if self._ks is not None and self._ks[-1] > distinct:
             notes.insert(0, info("range_cut", f"The range of k stops at {distinct:,}, the number of distinct rows."))
         if self._fitted is not None:
-            notes += messages.fitted_row(self._scored, len(self._fitted.centres), self._params)
+            notes += explanations.fitted_row(self._scored, len(self._fitted.centres), self._params)
         return tuple(notes)
 
     def with_fit(self, fitted: core.Fit) -> Self:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints
-from kmeans_xl.choose_k.rows import Sample
+from kmeans_xl.choose_k.merged_rows import Sample
 from kmeans_xl.core import batch_lloyd, typical_row
 from kmeans_xl.core.ward import merge_cheapest
 

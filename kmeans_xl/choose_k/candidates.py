@@ -8,7 +8,7 @@ from kmeans_xl import core
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.choose_k.bootstrap import mean_jaccard, reclustered
 from kmeans_xl.choose_k.cuts import USUAL_MAX_K
-from kmeans_xl.choose_k.rows import MergedRows, Sample
+from kmeans_xl.choose_k.merged_rows import MergedRows, Sample
 from kmeans_xl.core.distances import WIDE, blocks, nearest_labels, squared_lengths, typical_row
 from kmeans_xl.core.lloyd import lloyd
 from kmeans_xl.core.pca import RowSpace

@@ -1,5 +1,6 @@
 """Count the groups that the data itself shows, whatever k was asked for. See docs/finding-groups.md."""
 
+import math
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
@@ -8,10 +9,9 @@ import numpy as np
 from kmeans_xl import core
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.choose_k.cuts import USUAL_MAX_K, Cut, large_cuts, usual_cuts
+from kmeans_xl.choose_k.merged_rows import MergedRows
 from kmeans_xl.choose_k.merging import Grouping
-from kmeans_xl.choose_k.rows import MergedRows
-from kmeans_xl.choose_k.sample import PointSample, cloud_of
-from kmeans_xl.choose_k.small_tables import groups_among_few
+from kmeans_xl.choose_k.sample import PointSample, cloud_of, least_rows, on_a_scale
 from kmeans_xl.choose_k.valley import Valley
 from kmeans_xl.core import batch_lloyd
 
@@ -26,6 +26,9 @@ _EMPTY, _DEEP, _MARKED, _FAINT = 0.27, 0.51, 0.64, 0.85
 _NEAR = 0.95  # of the best score
 _FEW = 6  # with more clusters, splitting one hardly moves Calinski-Harabasz, so being near its best says nothing
 _FINE_CELLS, _INNER_CELLS = 24, 4
+FEW_ROWS = 15
+_MOST_KINDS = 9
+_TIGHT = 0.8  # the mean silhouette of rows in groups that anyone would see
 
 
 class NaturalGroups(NamedTuple):
@@ -72,7 +75,9 @@ def _search(cloud: PointSample, rng: np.random.Generator) -> NaturalGroups:
             overlap = any(valley.level >= _DEEP or valley.z < WEAK + CHANCE for valley in valleys)
             best = NaturalGroups(members, "clear" if deep or best.evidence == "clear" else "weak", None, overlap)
     count = len(best.members)
-    close = [count - 1] * (best.overlap and count - 1 in held) + [count + 1] * (count + 1 in possible)
+    close = [count - 1] if best.overlap and count - 1 in held else []
+    if count + 1 in possible:
+        close.append(count + 1)
     return best._replace(runner_up=next((k for k in close if min(k, count) > 1), None))
 
 
@@ -135,3 +140,35 @@ def _parted(cloud: PointSample, cells: Floats, rng: np.random.Generator, looks: 
                 group[part] for part in _parted(inner, _cells(inner, _INNER_CELLS, rng), rng, looks + len(groups))
             ]
     return parted
+
+
+def groups_among_few(rows: MergedRows, categorical: bool) -> list[Ints]:
+    """Per group, positions among the distinct rows; empty without groups, and for tables that are not so small."""
+    if not 1 < len(rows) <= FEW_ROWS:
+        return []
+    if len(rows) <= _MOST_KINDS and rows.weights.min() >= least_rows(rows.count):
+        if len(rows) == 2 or not (categorical or _fills_a_scale(rows)):
+            return list(np.arange(len(rows))[:, None])
+        return []
+    return _tight_groups(rows) if rows.count <= FEW_ROWS and not categorical else []
+
+
+def _fills_a_scale(rows: MergedRows) -> bool:
+    """Whether the rows are just the possible answers to a few questions, and not kinds of their own."""
+    combinations = math.prod(len(np.unique(column)) for column in rows.x.T)
+    return len(rows) >= 0.75 * combinations and on_a_scale(rows)
+
+
+def _tight_groups(rows: MergedRows) -> list[Ints]:
+    """The clusters of the best silhouette, if it is very high. One row in six may be a stray."""
+    counts = rows.weights * (rows.count / rows.weights.sum())
+    best, groups = _TIGHT, []
+    for solution in core.fit_each_k(rows.x, len(rows) // 2 + 1, counts)[1:]:
+        k = len(solution.centres)
+        large = np.bincount(solution.labels, counts) > 1.5
+        grouped = large[solution.labels]
+        if large.sum() > 1 and counts[~grouped].sum() <= rows.count / 6:
+            score = np.average(core.silhouettes(rows.x, solution.labels, k, counts)[0], weights=counts * grouped)
+            if score > best:
+                best, groups = float(score), [np.flatnonzero(solution.labels == j) for j in np.flatnonzero(large)]
+    return groups

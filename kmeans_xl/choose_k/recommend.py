@@ -9,7 +9,7 @@ from kmeans_xl.arrays import Floats
 from kmeans_xl.choose_k.candidates import Candidates
 from kmeans_xl.choose_k.cuts import USUAL_MAX_K
 from kmeans_xl.choose_k.groups import NaturalGroups
-from kmeans_xl.choose_k.rows import MergedRows
+from kmeans_xl.choose_k.merged_rows import MergedRows
 from kmeans_xl.limits import MAX_K, smallest_group
 from kmeans_xl.progress import Progress
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints
-from kmeans_xl.choose_k.rows import MergedRows, centred
+from kmeans_xl.choose_k.merged_rows import MergedRows, centred
 from kmeans_xl.core.distances import WIDE, unit_of
 from kmeans_xl.core.pca import principal_axes
 from kmeans_xl.core.sampling import chances_for, evenly_drawn

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints
-from kmeans_xl.choose_k.rows import MergedRows, Sample
+from kmeans_xl.choose_k.merged_rows import MergedRows, Sample
 from kmeans_xl.core import batch_lloyd, blocks, principal_axes
 
 REFERENCE_ROWS = 250

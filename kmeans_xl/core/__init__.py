@@ -9,11 +9,11 @@ The algorithms are in modules of their names: `lloyd`, `hamerly`, `seeding` (k-m
 
 from kmeans_xl.core import batch_lloyd
 from kmeans_xl.core.distances import blocks, cluster_means, lengths, nearest, squared_distances, typical_row, unit_of
+from kmeans_xl.core.distinct import unique_rows, value_order
 from kmeans_xl.core.fitting import fit, numbered
 from kmeans_xl.core.incremental import fit_each_k
 from kmeans_xl.core.partial import fit_partial, hot_deck, nearest_partial
 from kmeans_xl.core.pca import principal_axes
-from kmeans_xl.core.rows import unique_rows, value_order
 from kmeans_xl.core.silhouette import silhouettes
 from kmeans_xl.core.threads import one_blas_thread
 from kmeans_xl.core.types import Fit, FitParams, SingularError, Step, TooFewRowsError

@@ -13,11 +13,11 @@ from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.core import exhaustive
 from kmeans_xl.core.constrained import SizeLimits
 from kmeans_xl.core.distances import blocks, nearest, nearest_labels, squared_lengths
+from kmeans_xl.core.distinct import unique_rows
 from kmeans_xl.core.generalised_assignment import GeneralisedAssignment
 from kmeans_xl.core.genetic import EFFORTS
 from kmeans_xl.core.lloyd import fill_empty
 from kmeans_xl.core.objectives import Determinant, Trace
-from kmeans_xl.core.rows import unique_rows
 from kmeans_xl.core.sampling import Sampler, draw
 from kmeans_xl.core.search import SAMPLED_PER_CLUSTER, genetic_search
 from kmeans_xl.core.seeding import greedy_plus_plus, random_partition, random_rows

@@ -11,10 +11,10 @@ from kmeans_xl.core import seeding
 from kmeans_xl.core.alternating import alternate, search_by_restarts
 from kmeans_xl.core.constrained import SizeLimits
 from kmeans_xl.core.distances import nearest_labels, unit_of
+from kmeans_xl.core.distinct import UniqueRows, unique_rows, value_order
 from kmeans_xl.core.kmedoids import KMedoids
 from kmeans_xl.core.lloyd import lloyd
 from kmeans_xl.core.objectives import Determinant, Trace
-from kmeans_xl.core.rows import UniqueRows, unique_rows, value_order
 from kmeans_xl.core.search import search
 from kmeans_xl.core.threads import one_blas_thread
 from kmeans_xl.core.types import Fit, FitParams, Repetition, Step, TooFewRowsError, best_of

@@ -5,16 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints
-from kmeans_xl.core import genetic_operators
 from kmeans_xl.core.batch import Batch, BatchData
 from kmeans_xl.core.local_search import Descents
+from kmeans_xl.core.sampling import draw
+from kmeans_xl.core.seeding import KMeansPlusPlus
 from kmeans_xl.core.types import Repetition, Step
+from kmeans_xl.core.ward import merge_cheapest
 from kmeans_xl.progress import Progress
 
 _USUAL_PASSES = 30  # of one descent
 _FEWEST_GENERATIONS = 3  # that the work must pay for
 _ELITE = 4  # groupings that each island sends to the last stage
 _CONTENDER = 1.03  # a grouping this much worse than the best on a sample is not tried on more rows
+_EMPTY = 1e-30  # as a weight
 
 
 class Effort(NamedTuple):
@@ -106,9 +109,7 @@ class GeneticSearch:
     def _initial_population(self, starts: Floats | None) -> Batch:
         origin = "kmeans++" if starts is None else "sample"
         if starts is None:
-            starts = genetic_operators.seeder(self.data, self.rng).centres(
-                self.k, min(self.effort.survivors, self.affordable)
-            )
+            starts = new_seeder(self.data, self.rng).centres(self.k, min(self.effort.survivors, self.affordable))
         descents = Descents(self.data, starts[: self.affordable])
         if not self.runs:
             self._initial = fittest(self.data, descents.batch, self.effort.survivors)
@@ -118,10 +119,10 @@ class GeneticSearch:
     def _next_generation(self, population: Batch) -> Batch:
         count = min(self.effort.offspring, self.affordable)
         mothers, fathers = population.centres[self.rng.integers(len(population.sse), size=(2, count))]
-        children = genetic_operators.cross(mothers, fathers, self.rng)
+        children = cross(mothers, fathers, self.rng)
         split, extra = count * 3 // 4, int(self.rng.integers(1, max(3, self.k) + 1))
-        children[:split] = genetic_operators.add_and_merge(self.data, children[:split], extra, self.rng)
-        children[split:] = genetic_operators.relocate(self.data, children[split:], self.rng)
+        children[:split] = add_and_merge(self.data, children[:split], extra, self.rng)
+        children[split:] = relocate(self.data, children[split:], self.rng)
         full = len(population.sse) == self.effort.survivors
         descents = Descents(self.data, children, population.sse[-1] if full else np.inf)
         self._record(descents, "recombined", every_run=False)
@@ -148,3 +149,44 @@ def fittest(data: BatchData, batch: Batch, count: int) -> Batch:
     order: Ints = np.argsort(batch.sse)[: np.count_nonzero(np.isfinite(batch.sse))]
     firsts = np.flatnonzero(np.diff(batch.sse[order], prepend=-np.inf) > data.noise)
     return batch.take(np.minimum.reduceat(order, firsts)[:count])
+
+
+def new_seeder(data: BatchData, rng: np.random.Generator) -> KMeansPlusPlus:
+    """k-means++ on the batch's own distances."""
+    return KMeansPlusPlus(
+        data.x,
+        data.weights.astype(data.real),
+        lambda points: data.distances(data.coefficients(points)),
+        lambda shape: 1 - rng.random(shape),  # as fair as the plain number, and a seed keeps its clusters
+    )
+
+
+def cross(mothers: Floats, fathers: Floats, rng: np.random.Generator) -> Floats:
+    """Take a neighbourhood's centres from the father, and the rest of the map from the mother."""
+    count, k, _ = mothers.shape
+    each = np.arange(count)[:, None]
+    focus = fathers[each, rng.integers(k, size=(count, 1))]
+    outwards = [parent[each, np.argsort(((parent - focus) ** 2).sum(axis=2), axis=1)] for parent in (fathers, mothers)]
+    from_father = np.arange(k) < rng.integers(1, k, size=(count, 1))
+    return np.where(from_father[..., None], *outwards)
+
+
+def relocate(data: BatchData, centres: Floats, rng: np.random.Generator) -> Floats:
+    """Move one centre of each grouping, chosen at random, to where a centre is lacking."""
+    count, k, _ = centres.shape
+    centres = centres.copy()
+    centres[np.arange(count), rng.integers(k, size=count)] = centres[:, -1]
+    closest = data.closest(data.coefficients(centres[:, :-1]))[1]
+    centres[:, -1] = new_seeder(data, rng)._replace(tries=2).next_centre(closest)[0]
+    return centres
+
+
+def add_and_merge(data: BatchData, centres: Floats, extra: int, rng: np.random.Generator) -> Floats:
+    """Add centres where they are lacking, then merge the pairs that cost least (breathing k-means: Fritzke, 2020)."""
+    closest = data.closest(data.coefficients(centres))[1]
+    added = draw(np.abs(closest) * data.weights, 1 - rng.random((len(centres), extra)))
+    enlarged = np.concatenate([centres, data.x[added]], axis=1)
+    sums = data.batch_of(data.closest(data.coefficients(enlarged))[0], enlarged.shape[1]).sums
+    totals = np.maximum(sums[..., -1], _EMPTY)  # an empty cluster merges at no cost
+    data.work += totals.size * enlarged.shape[1] * extra / 4  # the merges, counted as distances
+    return merge_cheapest(sums[..., :-1] / totals[..., None], totals, extra)

@@ -3,15 +3,14 @@
 import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints
-from kmeans_xl.core import genetic_operators
 from kmeans_xl.core.batch import BatchData
 from kmeans_xl.core.distances import WIDE, nearest, nearest_labels, own_squared_distances
-from kmeans_xl.core.genetic import fittest
+from kmeans_xl.core.distinct import UniqueRows, unique_rows
+from kmeans_xl.core.genetic import add_and_merge, fittest, new_seeder
 from kmeans_xl.core.lloyd import lloyd
 from kmeans_xl.core.local_search import MAX_PASSES, Descents
 from kmeans_xl.core.objectives import Trace
 from kmeans_xl.core.pca import RowSpace
-from kmeans_xl.core.rows import UniqueRows, unique_rows
 from kmeans_xl.core.threads import one_blas_thread
 from kmeans_xl.core.types import Solution
 
@@ -51,11 +50,11 @@ def fit_each_k(x: Floats, max_k: int, weights: Floats | None = None, seed: int =
 
 def _starts(data: BatchData, last: Solution, tries: int, rng: np.random.Generator) -> Floats:
     k = len(last.centres) + 1
-    seeder = genetic_operators.seeder(data, rng)
+    seeder = new_seeder(data, rng)
     before = data.batch_of(last.labels[None], k - 1).centres.repeat(2 * tries, axis=0)
     added = seeder.next_centre(data.closest(data.coefficients(before))[1])[0]
     starts = np.concatenate([before, added[:, None]], axis=1)
-    starts[tries:] = genetic_operators.add_and_merge(data, starts[tries:], min(k, 4), rng)
+    starts[tries:] = add_and_merge(data, starts[tries:], min(k, 4), rng)
     return np.concatenate([starts, seeder.centres(k, tries // 2)]) if tries > 1 else starts
 
 

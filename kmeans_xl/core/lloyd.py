@@ -1,12 +1,20 @@
 """Lloyd's algorithm: assign each row to its nearest centre, move each centre to its rows' mean, repeat."""
 
+import functools
+import os
+
 import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints
-from kmeans_xl.core.backend import assigner_for
+from kmeans_xl.core.assigner import Assigner
 from kmeans_xl.core.distances import own_squared_distances, squared_lengths
+from kmeans_xl.core.hamerly import NumpyAssigner
 from kmeans_xl.core.types import Fit, FitParams, Step, TooFewRowsError
+from kmeans_xl.errors import InputError
 from kmeans_xl.progress import Progress, silent
+
+_BOUNDED_ROWS = 4_000  # below this, keeping bounds costs more than it saves
+_COMPILED_STEPS = 5e8  # rows x columns x k x passes, below which numba is left unloaded
 
 
 def lloyd(
@@ -62,3 +70,24 @@ def _steps(passes: list[tuple[Floats, Floats, float]], final: Floats, sse: float
     values = sse + np.maximum(between[-1] - between, 0)
     centres[-1] = final
     return tuple(map(Step, centres, values.tolist(), moved.tolist()))
+
+
+def assigner_for(x: Floats, weights: Floats | None, k: int, passes: int) -> Assigner:
+    """The quickest assigner for a run of about this many passes, or the one that KMEANS_XL_BACKEND names."""
+    forced = os.environ.get("KMEANS_XL_BACKEND", "").strip().lower()
+    if forced not in ("", "numpy", "numba"):
+        raise InputError(f"KMEANS_XL_BACKEND is {forced!r}. Set it to numpy or numba, or remove it.")
+    if k == 1 or len(x) < (2 if forced else _BOUNDED_ROWS):
+        return Assigner(x, weights, k)
+    compiled = forced == "numba" if forced else x.size * k * passes >= _COMPILED_STEPS
+    return (compiled_assigner() if compiled else NumpyAssigner)(x, weights, k)
+
+
+@functools.cache
+def compiled_assigner() -> type[Assigner]:
+    """The compiled assigner, or the numpy one where numba is absent or does not work."""
+    try:
+        from kmeans_xl.core.hamerly_numba import NumbaAssigner
+    except Exception:  # a missing package, a numpy too new for it, no folder for its cache, ...
+        return NumpyAssigner
+    return NumbaAssigner

@@ -12,9 +12,9 @@ from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.core import seeding
 from kmeans_xl.core.alternating import alternate
 from kmeans_xl.core.distances import blocks, cluster_sums, squared_lengths, unit_of
+from kmeans_xl.core.distinct import unique_rows, value_order
 from kmeans_xl.core.fitting import fit, numbered, starts, tolerance_of
 from kmeans_xl.core.objectives import Trace
-from kmeans_xl.core.rows import unique_rows, value_order
 from kmeans_xl.core.sampling import Sampler, chances_for, draw, evenly_drawn
 from kmeans_xl.core.threads import one_blas_thread
 from kmeans_xl.core.types import Fit, FitParams, Solution, Step, TooFewRowsError, best_of

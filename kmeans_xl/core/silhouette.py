@@ -12,7 +12,7 @@ from kmeans_xl.core.distances import (
     typical_row,
     unit_of,
 )
-from kmeans_xl.core.rows import unique_rows
+from kmeans_xl.core.distinct import unique_rows
 from kmeans_xl.core.threads import each, one_blas_thread
 
 EXACT_ROWS = 10_000

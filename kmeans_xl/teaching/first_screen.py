@@ -6,7 +6,7 @@ from typing import Any
 from kmeans_xl.sheet import palette, styles
 from kmeans_xl.sheet.cell_xml import Formula
 from kmeans_xl.sheet.styles import Style
-from kmeans_xl.teaching import repair, replay
+from kmeans_xl.teaching import replay
 from kmeans_xl.teaching.layout import (
     CENTRED,
     CHART_COLUMNS,
@@ -24,7 +24,7 @@ from kmeans_xl.teaching.layout import (
     X,
     Y,
 )
-from kmeans_xl.teaching.workings import write_centre_headings
+from kmeans_xl.teaching.workings import COPIES, write_centre_headings
 
 _STORY_ROW = 6
 _MOVED_FROM = 5
@@ -119,7 +119,7 @@ def _write_history(layout: Layout) -> Ref:
 def _write_story(layout: Layout, marks: Ref) -> None:
     """Two lines on the step that is shown."""
     start, step = layout.block(0), layout.shown
-    switched, taken, now = (layout.look_up(start.total(column)) for column in (SWITCHED, repair.COPIES, SQUARES))
+    switched, taken, now = (layout.look_up(start.total(column)) for column in (SWITCHED, COPIES, SQUARES))
     before = layout.look_up(start.total(SQUARES), f"({step}-1)", OPENING_STEP - 1)
     percent = f"ROUND(100*IFERROR(1-{now.text}/{before.text},0),0)"
     fall = math.floor(100 * (1 - float(now.result) / (float(before.result) or 1)) + 0.5)

@@ -1,8 +1,10 @@
 """The steps of k-means, one block of formulas each."""
 
+import numpy as np
+
 from kmeans_xl.sheet import palette, styles
 from kmeans_xl.sheet.styles import Style
-from kmeans_xl.teaching import repair, replay
+from kmeans_xl.teaching import replay
 from kmeans_xl.teaching.layout import (
     CENTRED,
     CONTROL,
@@ -18,6 +20,10 @@ from kmeans_xl.teaching.layout import (
     Y,
 )
 from kmeans_xl.teaching.replay import ReplayedStep
+
+NEAREST_TO, FARTHEST, SPOT, DONOR, COPIES = range(6, 11)  # columns, beside a step's centres
+_HEADS = {NEAREST_TO: "Nearest to", FARTHEST: "Distance", SPOT: "Spot", DONOR: "From", COPIES: "Points"}
+_ASIDE = CENTRED.but(colour=palette.MUTED, size=9)
 
 
 def write_workings(layout: Layout, steps: list[ReplayedStep]) -> None:
@@ -78,7 +84,7 @@ def _write_start(layout: Layout, step: ReplayedStep) -> None:
             step.labels[i] + 1,
             CENTRED,
         )
-    repair.write_spots(layout)
+    write_spots(layout)
     _write_centres(layout, 0, step, "Put each centroid at the average of its points")
 
 
@@ -101,19 +107,19 @@ def _write_step(layout: Layout, number: int, step: ReplayedStep) -> None:
         layout.formula(nearest, f"MATCH({shortest.relative},{span},0)", step.nearest[i] + 1, CENTRED)
         layout.formula(
             Ref(row, layout.cluster),
-            f"IFERROR(MATCH({repair.spots(layout).at(i)},{block.centres(repair.SPOT)},0),{nearest.relative})",
+            f"IFERROR(MATCH({spots(layout).at(i)},{block.centres(SPOT)},0),{nearest.relative})",
             step.labels[i] + 1,
             CENTRED,
         )
     _write_centres(layout, number, step, "Each centroid moves to the average of its points")
     _write_switched(layout, block)
-    repair.write_repair(layout, block, step)
+    write_repair(layout, block, step)
 
 
 def _open_block(layout: Layout, number: int, title: str) -> TableRefs:
     top, block = layout.block_row(number), layout.block(number)
     name = f"Step {number}" if number else "The formulas, step by step. Step 0: the start"
-    layout.put(Ref(top, NAME), name, styles.PART, across=max(layout.squared, repair.COPIES) + 1)
+    layout.put(Ref(top, NAME), name, styles.PART, across=max(layout.squared, COPIES) + 1)
     layout.put(Ref(top + 1, NAME), title, styles.TITLE)
     layout.point_headings(block.first_point, layout.lesson.heads[0])
     for i in range(layout.n):
@@ -170,3 +176,60 @@ def _write_switched(layout: Layout, block: TableRefs) -> None:
         count = f"SUMPRODUCT(({now}={name})*({was}<>{name}))"
         layout.formula(block.centres(SWITCHED).at(j), count, joined.count(j + 1), CENTRED)
     layout.formula(block.total(SWITCHED), f"SUM({block.centres(SWITCHED)})", len(joined), CENTRED.but(bold=True))
+
+
+def spots(layout: Layout) -> Ref:
+    return layout.block(0).points(layout.squared + 1)
+
+
+def write_spots(layout: Layout) -> None:
+    xs, ys, cells = layout.block(0).points(X), layout.block(0).points(Y), spots(layout)
+    layout.put(cells.at(-1), "Spot", _ASIDE.but(rule=palette.RULE))
+    for i, spot in enumerate(replay.spots(layout.lesson.points)):
+        x, y = xs.at(i).relative, ys.at(i).relative
+        layout.formula(cells.at(i), f"1+SUMPRODUCT(({xs}>{x})+({xs}={x})*({ys}>{y}))", spot, _ASIDE)
+
+
+def write_repair(layout: Layout, block: TableRefs, step: ReplayedStep) -> None:
+    """The core's repair of empty clusters, which are common when random memberships start all centres together.
+
+    Each empty cluster in turn takes the point that is farthest from its centre, with any others on the same
+    spot, but never all that a cluster has left.
+    """
+    over = "A centroid that is nearest to no point takes the farthest one"
+    layout.put(Ref(block.first_centre - 2, NEAREST_TO), over, _ASIDE, across=len(_HEADS))
+    for column, head in _HEADS.items():
+        layout.put(Ref(block.first_centre - 1, column), head, _ASIDE.but(rule=palette.RULE))
+
+    taken = 0
+    for j in range(layout.k):
+        count = block.centres(NEAREST_TO).at(j)
+        counted = f"COUNTIF({block.points(layout.nearest)},{block.centres(NAME).at(j).relative})"
+        layout.formula(count, counted, np.sum(step.nearest == j), _ASIDE)
+        results = {}
+        if (i := step.taken.get(j)) is not None:
+            copies = np.sum(step.labels == j)
+            spot = layout.value(spots(layout).at(i))
+            results = {FARTHEST: step.distances[i].min(), SPOT: spot, DONOR: step.nearest[i] + 1, COPIES: copies}
+            taken += copies
+        for column, formula in _formulas(layout, block, j).items():
+            style = _ASIDE.but(number=layout.distance.number) if column == FARTHEST else _ASIDE
+            cell = block.centres(column).at(j)
+            layout.formula(cell, f'IF({count.relative}>0,"",{formula})', results.get(column, ""), style)
+    layout.formula(block.total(COPIES), f"SUM({block.centres(COPIES)})", taken, _ASIDE)
+
+
+def _formulas(layout: Layout, block: TableRefs, j: int) -> dict[int, str]:
+    """What cluster j takes if it is empty. SUMPRODUCT works through arrays without Ctrl+Shift+Enter."""
+    nearest, shortest, all_spots = block.points(layout.nearest), block.points(layout.shortest), spots(layout)
+    farthest, spot = (block.centres(column).at(j).relative for column in (FARTHEST, SPOT))
+    # What the clusters before it took. The heading is included, so that the range is never empty.
+    gone, donors, copies = (Ref(block.first_centre - 1, column, j + 1) for column in (SPOT, DONOR, COPIES))
+    left = f"COUNTIF({nearest},{nearest})-SUMIF({donors},{nearest},{copies})"
+    spare = f"(COUNTIF({gone},{all_spots})=0)*({left}>COUNTIF({all_spots},{all_spots}))"
+    return {
+        FARTHEST: f"SUMPRODUCT(MAX({spare}*{shortest}))",
+        SPOT: f"SUMPRODUCT(MAX({spare}*({shortest}={farthest})*{all_spots}))",
+        DONOR: f"IFERROR(INDEX({nearest},MATCH({spot},{all_spots},0)),0)",
+        COPIES: f"COUNTIF({all_spots},{spot})",
+    }

@@ -5,8 +5,8 @@ from scipy.stats import norm
 
 from kmeans_xl.choose_k import groups
 from kmeans_xl.choose_k.cuts import large_cuts, usual_cuts
+from kmeans_xl.choose_k.merged_rows import MergedRows
 from kmeans_xl.choose_k.merging import Grouping
-from kmeans_xl.choose_k.rows import MergedRows
 from kmeans_xl.choose_k.sample import cloud_of
 from tests.benchmarks.choice import STRUCTURELESS, structureless_table
 from tests.benchmarks.common import heading, row

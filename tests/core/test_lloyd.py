@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from sklearn.cluster import KMeans
 
 from kmeans_xl import core
-from kmeans_xl.core import backend, threads
+from kmeans_xl.core import threads
+from kmeans_xl.core.lloyd import compiled_assigner
 from kmeans_xl.errors import InputError
 from tests.core.cases import blobs, reference_table, seeds, sse_of
 
@@ -123,7 +124,7 @@ def test_each_step_holds_the_sum_of_squares_of_stopping_there():
 
 
 def test_the_compiled_back_end_really_loads():
-    assert backend.compiled_assigner().__name__ == "NumbaAssigner"
+    assert compiled_assigner().__name__ == "NumbaAssigner"
 
 
 def test_an_unknown_back_end_is_named():

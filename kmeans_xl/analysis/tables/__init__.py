@@ -9,8 +9,7 @@ from kmeans_xl.analysis.descriptions import Descriptions
 from kmeans_xl.analysis.geometry import Geometry
 from kmeans_xl.analysis.judgement import Judgement
 from kmeans_xl.analysis.runs import Run
-from kmeans_xl.analysis.tables import clusters, columns, rows, search, segments
-from kmeans_xl.analysis.tables import variables as by_variable
+from kmeans_xl.analysis.tables import by_variable, clusters, columns, rows, search, segments
 from kmeans_xl.analysis.variables import Variables
 
 _DESCRIBING = ("described", "effects")  # empty, and not listed, if no column describes the clusters
@@ -51,12 +50,11 @@ class Tables(Mapping[str, pd.DataFrame]):
             "ranges": partial(segments.ranges, run, variables, descriptions),
             "rules": partial(segments.rules, run, variables),
         }
-        if not run.transformer.encoders:
-            del self._builders["categories"]
+        self._names = [name for name in self._builders if name != "categories" or run.transformer.encoders]
         self._built: dict[str, pd.DataFrame] = {}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
-        if name not in self._builders:
+        if name not in self._names:
             raise KeyError(f"There is no table {name!r}. The tables are {', '.join(self)}.")
         if name not in self._built:
             self._run.check_unchanged()
@@ -64,10 +62,10 @@ class Tables(Mapping[str, pd.DataFrame]):
         return self._built[name].copy()
 
     def __contains__(self, name: object) -> bool:
-        return name in self._builders and (name not in _DESCRIBING or bool(self._descriptions.described))
+        return name in self._names and (name not in _DESCRIBING or bool(self._descriptions.described))
 
     def __iter__(self) -> Iterator[str]:
-        return (name for name in self._builders if name in self)
+        return (name for name in self._names if name in self)
 
     def __len__(self) -> int:
         return sum(1 for _ in self)

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 from kmeans_xl import core
 from kmeans_xl.choose_k.candidates import Candidates
-from kmeans_xl.choose_k.groups import NaturalGroups
+from kmeans_xl.choose_k.groups import FEW_ROWS, NaturalGroups
 from kmeans_xl.choose_k.recommend import USEFUL_KS, USEFUL_SHARE, Choice
 from kmeans_xl.choose_k.sample import MOST_POINTS
 from kmeans_xl.choose_k.score_table import Scored
-from kmeans_xl.choose_k.small_tables import FEW_ROWS
 from kmeans_xl.messages import Note, info, listed, remedy
 
 
