@@ -3,6 +3,7 @@ from typing import get_args, get_type_hints
 import numpy as np
 import pytest
 
+from kmeans_xl.core.criteria import CRITERIA
 from kmeans_xl.errors import InputError
 from kmeans_xl.options import OPTIONS, Options, pairs_of, settings_of
 from kmeans_xl.options.keywords import Keywords
@@ -86,3 +87,7 @@ def test_a_number_in_a_text_cell_that_could_be_two_is_refused(text):
 def test_a_decimal_comma_is_read_where_it_cannot_part_thousands():
     options, _ = settings_of([("tol", "0,001"), ("column_weights", "Income=1,5"), ("min_size", 1000.0)])
     assert (options.tol, options.column_weights, options.min_size) == (0.001, {"Income": 1.5}, 1000)
+
+
+def test_each_criterion_that_can_be_chosen_has_its_record():
+    assert tuple(CRITERIA) == OPTIONS["criterion"].choices

@@ -14,7 +14,7 @@ from kmeans_xl.delivery import Delivery
 from kmeans_xl.messages import Note, Wording, named, percent, sentences
 from kmeans_xl.preprocess import Dataset
 from kmeans_xl.report import preparation
-from kmeans_xl.report.overview import shares_in_words
+from kmeans_xl.report.answer import shares_in_words
 from kmeans_xl.sheet.number_formats import fixed, number_format_for
 
 MOST_CLUSTERS = 30
@@ -41,7 +41,7 @@ def show_analysis(analysis: Analysis) -> None:
     descriptions = zip(numbers, (profile.description for profile in analysis.descriptions.profiles), strict=False)
     terminal.say()
     terminal.say_table(["Cluster", "What sets it apart"], list(descriptions), 1)
-    _show_centroids(analysis.variables.centroids.iloc[:MOST_CLUSTERS, :MOST_COLUMNS], is_geo=bool(analysis.options.geo))
+    _show_centroids(analysis.variables.centroids.iloc[:MOST_CLUSTERS, :MOST_COLUMNS], analysis.run.space.decimals)
     if analysis.k > MOST_CLUSTERS or analysis.variables.centroids.shape[1] > MOST_COLUMNS:
         terminal.say(f"At most {MOST_CLUSTERS} clusters and {MOST_COLUMNS} columns are shown here.")
 
@@ -126,12 +126,12 @@ def _finite(value: object) -> object:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _show_centroids(centroids: pd.DataFrame, is_geo: bool) -> None:
+def _show_centroids(centroids: pd.DataFrame, decimals: int | None) -> None:
     """One line per column, and as many clusters side by side as the terminal has room for."""
     if centroids.empty:
         return
     heads = [f"Cluster {j}" for j in centroids.index]
-    rows = {str(name): _as_text(values, is_geo) for name, values in centroids.items()}
+    rows = {str(name): _as_text(values, decimals) for name, values in centroids.items()}
     widest = max(len(cell) for row in [heads, *rows.values()] for cell in row)
     across = max(1, (terminal.width() - min(_NAME_WIDTH, max(map(len, rows)))) // (widest + 2))
     for first in range(0, len(heads), across):
@@ -140,9 +140,9 @@ def _show_centroids(centroids: pd.DataFrame, is_geo: bool) -> None:
         terminal.say_table(["Centroids", *heads[part]], [[name, *row[part]] for name, row in rows.items()], 0)
 
 
-def _as_text(column: pd.Series, is_geo: bool) -> list[str]:
+def _as_text(column: pd.Series, decimals: int | None) -> list[str]:
     """A column's centroids, with as many digits as tell them apart."""
     if not pd.api.types.is_numeric_dtype(column):
         return [str(value) for value in column]
-    number = fixed(4) if is_geo else number_format_for(column)  # 0.0001 degrees is about ten metres
+    number = number_format_for(column) if decimals is None else fixed(decimals)
     return list(map(number.show, column))

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from kmeans_xl.analysis import Classifier
+from kmeans_xl.analysis import Analysis, Classifier
 from kmeans_xl.arrays import Floats
 from kmeans_xl.limits import SHEET_ROWS
 from kmeans_xl.preprocess import Dataset
 from kmeans_xl.sheet import palette, styles, text_metrics
 from kmeans_xl.sheet.cell_xml import LongColumn, cell_xml, number_pieces, text_pieces
 from kmeans_xl.sheet.columns import LONGEST_NAME, Cell
-from kmeans_xl.sheet.number_formats import NumberFormat, number_format_for
+from kmeans_xl.sheet.number_formats import GENERAL, NumberFormat, number_format_for
 from kmeans_xl.sheet.styles import Style
 from kmeans_xl.sheet.worksheet import ROW_PIXELS, Worksheet
 
@@ -30,6 +30,8 @@ _WHOLE_NUMBERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,10})\0)++")  # longer ones sh
 _NOTE = Style(colour=palette.MUTED, size=9, align="left", indent=1, shrink=True)
 
 Measures = dict[str, tuple["pd.Series[float]", NumberFormat | None]]  # by heading; None is a format that suits
+_CLASSIC_HEADING = Style(bold=True, align="center")
+_WIDEST_CLASSIC = 1700  # Excel's own limit is a little more
 
 
 class Field(NamedTuple):
@@ -139,3 +141,22 @@ def _note_field(sheet: Worksheet, notes: Sequence[str]) -> Field:
     style = sheet.style_id(_NOTE)
     pixels = min(text_metrics.width(max(notes, key=len), size=_NOTE.size) + 16, _WIDEST_NOTE)
     return Field("Note", lambda start, stop: text_pieces(notes[start:stop], style), pixels, "left")
+
+
+def write_classic(sheet: Worksheet, analysis: Analysis) -> None:
+    """In the layout of the widely copied VBA k-means macro, with the centroids below."""
+    labels, centroids = analysis.labels, analysis.variables.centroids
+    titles = label_field(sheet, analysis.dataset)
+    sheet.put(0, 0, "Row Title", _CLASSIC_HEADING)
+    sheet.put(0, 1, "Centroid", _CLASSIC_HEADING)
+    sheet.put_long(range(1, len(labels) + 1), [titles.cells, cluster_field(sheet, labels, coloured=False).cells])
+    top = len(labels) + 2
+    for number in range(1, analysis.k + 1):
+        sheet.put(top + number, 0, f"Centroid {number}", _CLASSIC_HEADING)
+    sheet.set_width(0, max(titles.pixels, text_metrics.width(f"Centroid {analysis.k}", bold=True)))
+    for column, (name, values) in enumerate(centroids.items(), 1):
+        sheet.put(top, column, str(name), _CLASSIC_HEADING)
+        for row, value in enumerate(values.tolist(), top + 1):
+            sheet.put(row, column, value)
+        shown = ["Centroid", str(name), *map(GENERAL.show, values)]
+        sheet.set_width(column, min(max(text_metrics.width(words, bold=True) for words in shown), _WIDEST_CLASSIC))

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from kmeans_xl.analysis import Analysis, Classifier
-from kmeans_xl.report.cluster_columns import cluster_column
+from kmeans_xl.report.section import cluster_column
 from kmeans_xl.sheet import columns, palette
 from kmeans_xl.sheet.columns import SheetColumn
 from kmeans_xl.sheet.number_formats import PERCENT, NumberFormat, fixed, number_format_for

@@ -6,9 +6,8 @@ import pandas as pd
 from kmeans_xl.analysis import Analysis
 from kmeans_xl.analysis.tables.rows import typical_members
 from kmeans_xl.report import centroids
-from kmeans_xl.report.cluster_columns import cluster_column, headed_by_cluster
 from kmeans_xl.report.names import NameCells
-from kmeans_xl.report.section import MOST_IN_A_SQUARE, introduce
+from kmeans_xl.report.section import MOST_IN_A_SQUARE, cluster_column, headed_by_cluster, introduce
 from kmeans_xl.sheet import columns, palette
 from kmeans_xl.sheet.number_formats import P_VALUE, PERCENT, SCORE, WHOLE, number_format_for
 from kmeans_xl.sheet.page import Page

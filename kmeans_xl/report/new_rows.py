@@ -6,10 +6,9 @@ import pandas as pd
 from kmeans_xl.analysis import Assignment
 from kmeans_xl.messages import sentences
 from kmeans_xl.report import centroids
+from kmeans_xl.report.answer import write_notes, write_sentences
 from kmeans_xl.report.assignments import cut_warnings, distance_measure, write_assignments
-from kmeans_xl.report.cluster_columns import cluster_column
-from kmeans_xl.report.section import introduce
-from kmeans_xl.report.summary import write_notes, write_sentences
+from kmeans_xl.report.section import cluster_column, introduce
 from kmeans_xl.sheet import columns, styles
 from kmeans_xl.sheet.number_formats import PERCENT, WHOLE
 from kmeans_xl.sheet.page import NARROWEST_COLUMN, Page, filled

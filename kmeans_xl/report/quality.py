@@ -6,11 +6,10 @@ from kmeans_xl.analysis import Analysis, verdict
 from kmeans_xl.analysis.tables.captions import silhouette_caption
 from kmeans_xl.messages import sentences
 from kmeans_xl.report import centroids, charts
-from kmeans_xl.report.cluster_columns import cluster_column
+from kmeans_xl.report.answer import write_sentences
 from kmeans_xl.report.names import NameCells
-from kmeans_xl.report.section import introduce
+from kmeans_xl.report.section import cluster_column, introduce
 from kmeans_xl.report.settings import NEXT_PART
-from kmeans_xl.report.summary import write_sentences
 from kmeans_xl.sheet import columns, palette
 from kmeans_xl.sheet.number_formats import FINE_PERCENT, SCORE, WHOLE, number_format_for
 from kmeans_xl.sheet.page import Page

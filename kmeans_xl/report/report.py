@@ -9,9 +9,8 @@ from kmeans_xl.core.threads import from_both_ends
 from kmeans_xl.delivery import NewSheet
 from kmeans_xl.options import SourcePlace, pairs_of
 from kmeans_xl.progress import Progress, silent
-from kmeans_xl.report import centroids, details, heat_map, quality, segments, settings, summary, try_row
-from kmeans_xl.report.assignments import distance_measure, write_assignments
-from kmeans_xl.report.classic import write_classic
+from kmeans_xl.report import answer, centroids, details, heat_map, quality, segments, settings, try_row
+from kmeans_xl.report.assignments import distance_measure, write_assignments, write_classic
 from kmeans_xl.report.cluster_data import render_cluster_data, source_columns
 from kmeans_xl.report.columns_table import write_columns
 from kmeans_xl.report.model_cells import write_model
@@ -84,7 +83,7 @@ def _widths(analysis: Analysis) -> list[int]:
 
 
 def _write_page(page: Page, analysis: Analysis, place: SourcePlace, advance: Callable[[float], None]) -> None:
-    names = summary.write_answer(page, analysis)
+    names = answer.write_answer(page, analysis)
     contents_row = page.row + 1
     page.row += 3
     advance(0.2)
@@ -134,7 +133,7 @@ def _write_notes_and_form(page: Page, analysis: Analysis) -> try_row.Form | None
         page.allow_break()
         bottom, beside = heat_map.write_heat_map(page, analysis, page.row + 1), heat_map.BINS + 1
     with page.narrowed(beside):
-        summary.write_run_notes(page, analysis)
+        answer.write_run_notes(page, analysis)
         details.write_far_rows(page, analysis)
         form = try_row.write_form(page, analysis)
     page.row = max(page.row, bottom)

@@ -1,7 +1,12 @@
-"""What the statistical sections share: a heading, a line on how to read it, and a stated cut."""
+"""What the statistical sections share: a heading, a line on how to read it, a stated cut, and coloured clusters."""
+
+from collections.abc import Iterable
+from dataclasses import replace
 
 import pandas as pd
 
+from kmeans_xl.sheet import styles
+from kmeans_xl.sheet.columns import Cell, SheetColumn, column
 from kmeans_xl.sheet.page import Page
 
 MOST_ROWS = 1_000
@@ -24,3 +29,12 @@ def introduce(
     cut = f"Cut to the first {' and '.join(cuts)}; KMEANS_TABLE and Python give the rest." if cuts else ""
     page.title(title, " ".join(filter(None, [how_to_read, table.attrs.get("note"), cut])))
     return shown
+
+
+def cluster_column(numbers: Iterable[int]) -> SheetColumn:
+    """Clusters by their numbers, from 1."""
+    return column("Cluster", [Cell(int(number), styles.chip(number - 1)) for number in numbers], "center")
+
+
+def headed_by_cluster(j: int, figures: SheetColumn) -> SheetColumn:
+    return replace(figures, heading=Cell(f"Cluster {j + 1}", styles.chip(j).but(align="right")))

@@ -7,7 +7,7 @@ import numpy as np
 from kmeans_xl.analysis import Analysis, Classifier
 from kmeans_xl.arrays import Floats
 from kmeans_xl.core.globe import EARTH_RADIUS_KM
-from kmeans_xl.report.cluster_columns import cluster_column, headed_by_cluster
+from kmeans_xl.report.section import cluster_column, headed_by_cluster
 from kmeans_xl.report.typed_cells import as_entered, changing, input_heading, write_logs, write_numbers
 from kmeans_xl.sheet import columns, palette, styles
 from kmeans_xl.sheet.cell_xml import Formula

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from kmeans_xl.messages import warning
-from kmeans_xl.report.overview import shares_in_words
+from kmeans_xl.report.answer import shares_in_words
 from kmeans_xl.report.preparation import what_was_done
 from tests.report.reading import Book, analyse
 
