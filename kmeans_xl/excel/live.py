@@ -4,6 +4,7 @@ import re
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import xlwings as xw
@@ -135,6 +136,7 @@ def _find(sheet: Any, areas: list[CellRange], reading: ReadOptions, visible_only
     grid = Grid.from_rows(rows, sheet=sheet.name, top=box.top, left=box.left, merged=merged, hidden_rows=hidden)
     formulas = ranges.edge_formulas(sheet, box)
     grid = replace(grid, tables=ranges.table_boxes(sheet), pivots=ranges.pivot_boxes(sheet), formulas=formulas)
+    grid = replace(grid, number_formats=partial(ranges.number_formats, sheet))
     table = find_table(grid, header=reading.header, decimal=reading.decimal, **where)
     first = box.top + table.first_row
     body = box._replace(top=first, bottom=first + table.n_rows - 1)

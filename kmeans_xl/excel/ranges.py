@@ -1,5 +1,7 @@
 """Reads live cells, so that every value lands on its own row and column."""
 
+import re
+from collections import deque
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import partial
@@ -19,6 +21,12 @@ _ROWS_PER_LOOK = 2_000
 _EDGE_ROWS = 30
 _FIRST_LOOK = (1_000, 50)  # rows and columns
 _MOST_MERGE_QUESTIONS = 600  # each is a round trip to Excel, and merged headings come first
+_MOST_FORMAT_QUESTIONS = 600  # beyond one for each column
+# The format of a number, spelled as a file spells it: pictures such as #,##0.00 among literals and signs.
+_NUMBER_FORMAT = re.compile(
+    r'(?:"[^"]*"|[\\_*].|\[(?:\$[^]]*|Red)]|(?:#,##)?[0#]+(?:\.[0?]*+#*+)?+(?![0#.,])(?:E[-+]0+)?'
+    r"|[-+ \xa0()%$€£¥;?/@])++"
+)
 _ERROR_BASE = -2146828288  # Windows gives an error cell as this plus its xlCVError number
 _ERRORS = {
     2000: "#NULL!", 2007: "#DIV/0!", 2015: "#VALUE!", 2023: "#REF!", 2029: "#NAME?", 2036: "#NUM!",
@@ -130,6 +138,25 @@ def edge_formulas(sheet: Any, box: CellRange) -> dict[tuple[int, int], str]:
             texts = enumerate(cells, part.left)
             formulas |= {(row, at): text[1:] for at, text in texts if isinstance(text, str) and text.startswith("=")}
     return formulas
+
+
+def number_formats(sheet: Any, box: CellRange) -> Iterator[tuple[CellRange, str]]:
+    """Excel gives None for cells that differ, so such a column is halved, for as long as there are questions left."""
+    parts = deque(box._replace(left=column, right=column) for column in range(box.left, box.right + 1))
+    questions = len(parts) + _MOST_FORMAT_QUESTIONS
+    while parts and questions:
+        part, questions = parts.popleft(), questions - 1
+        code = attempt(partial(getattr, cells_at(sheet, part), "number_format"))
+        if isinstance(code, str):
+            yield part, _as_in_a_file(code)
+        elif not part.is_cell:
+            parts += _halves(part)
+
+
+def _as_in_a_file(code: str) -> str:
+    """Excel may answer in the user's language. A decimal comma can be put right, but the letters of a date cannot."""
+    with_point = re.sub(r'"[^"]*"|[,.]', lambda found: {",": ".", ".": ","}.get(found[0], found[0]), code)
+    return next((each for each in (code, with_point) if _NUMBER_FORMAT.fullmatch(each)), "")
 
 
 def table_boxes(sheet: Any) -> list[CellRange]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from kmeans_xl.progress import pulse
 from kmeans_xl.table.cells.grid import CodedColumn, NumberColumn, StoredColumn
-from kmeans_xl.table.cells.typed_numbers import MAY_BE_DOUBTFUL, PLAIN_NUMBER, PROVES_MARK
+from kmeans_xl.table.cells.typed_numbers import MAY_BE_DOUBTFUL, PLAIN_NUMBER, PROVES_MARK, hides_codes
 from kmeans_xl.table.layout.decimal_mark import proven_mark
 
 LONG = 5_000  # rows; below this the table's own parser, which knows every spelling, is fast enough
@@ -95,7 +95,7 @@ def _has_doubtful_number(column: TextColumn) -> bool:
 def _as_numbers(column: TextColumn, mark: str) -> NumberColumn | None:
     """None unless all but a few cells are plain numbers, and those few are words."""
     swap = str.maketrans(".,", ",.")
-    if column.is_mostly_words:
+    if column.is_mostly_words or hides_codes(_BETWEEN.join(column.blocks)):
         return None
     repeats = np.ones(column.length, np.uint8) if column.codes is None else np.bincount(column.codes)
     numbers = np.empty(len(repeats))

@@ -115,7 +115,7 @@ def _build(source: Source | None, sheets: Sequence[NewSheet]) -> tuple[list[str]
             notes.append(info("own_workbook", text))
     elif source.book is None:
         names = free_sheet_names(bases, ())
-        copy = compressed(report.render_data(source.grid, _name_of_copy(source), source.table))
+        copy = compressed(report.render_data(source.grid, _name_of_copy(source), source.table, first.uses))
         data = add_sheet(copy, first.render(names[0]))
     else:
         names = free_sheet_names(bases, [sheet.name for sheet in source.book.sheets])

@@ -9,7 +9,7 @@ from lxml import etree
 from kmeans_xl.files.package import Element, add_child, section
 
 _ORDER = ("numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs", "cellStyles", "dxfs")
-_FIRST_CUSTOM_FORMAT = 164
+FIRST_CUSTOM_FORMAT = 164
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def _merge_number_formats(host: Element, guest: Element) -> None:
     known = {entry.get("formatCode"): entry.get("numFmtId", "") for entry in host.findall("{*}numFmts/*")}
     # Conditional formats define number formats of their own, so those numbers are taken too.
     taken = {entry.get("numFmtId") for entry in host.iter("{*}numFmt", "{*}xf")}
-    free = (str(n) for n in range(_FIRST_CUSTOM_FORMAT, 1 << 31) if str(n) not in taken)
+    free = (str(n) for n in range(FIRST_CUSTOM_FORMAT, 1 << 31) if str(n) not in taken)
     renumbered = {}
     for entry in guest.iter("{*}numFmt"):
         code = entry.get("formatCode", "")

@@ -17,6 +17,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook
 
 from kmeans_xl.core import threads
 from kmeans_xl.files.book import Book
+from kmeans_xl.files.number_formats import number_formats
 from kmeans_xl.files.package import Packed, store, zipped
 from kmeans_xl.files.sheet_xml import CellFlags, SheetXml
 from kmeans_xl.files.sheets import Name, SheetCells, SheetEntry, calamine_faults, cells_of, check_room
@@ -98,7 +99,8 @@ class XlsxReader:
         top, left, cells = _assemble([block for block in blocks if block.cells.size], patches)
         grid = Grid.from_columns(list(cells.T), sheet=sheet.name, top=top, left=left, merged=xml.merged)
         tables, pivots = (self.book.boxes(sheet, kind) for kind in ("table", "pivotTable"))
-        grid = replace(grid, tables=tables, pivots=pivots, formulas=disguised.edge_formulas())
+        formats = partial(number_formats, self.book, sheet)
+        grid = replace(grid, tables=tables, pivots=pivots, formulas=disguised.edge_formulas(), number_formats=formats)
         return SheetCells(grid, [info("stray_cells", note)] if note else [], uncalculated, disguised.hidden_rows)
 
     def _batches(self, chunks: Iterable[bytes], disguised: CellFlags) -> Iterator[list[bytes]]:

@@ -1,12 +1,13 @@
 """The sheets of a run, and the Cluster Analysis sheet from top to bottom."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 
 from kmeans_xl.analysis import Analysis
+from kmeans_xl.analysis.source_rows import source_rows
 from kmeans_xl.core.threads import from_both_ends
-from kmeans_xl.delivery import NewSheet
+from kmeans_xl.delivery import NewSheet, Use
 from kmeans_xl.options import SourcePlace, pairs_of
 from kmeans_xl.progress import Progress, silent
 from kmeans_xl.report import answer, centroids, details, heat_map, quality, segments, settings, try_row
@@ -34,11 +35,23 @@ def sheets_of(analysis: Analysis, place: SourcePlace, progress: Progress = silen
     """Every sheet of a run: the report, and Cluster Data if the options ask for it."""
     others = []
     if analysis.options.data_sheet:
-        others.append(NewSheet(DATA_SHEET, partial(render_cluster_data, analysis, place.dates_from_1904, progress)))
-    if others and place.reading.sheet is None and not analysis.options.transpose:
-        # The workbook is new, and the copy of the rows is the only source that it has.
-        place = replace(place, reading=replace(place.reading, sheet=DATA_SHEET, range=source_columns(analysis)))
-    return [NewSheet(REPORT_SHEET, partial(render_report, analysis, place=place, progress=progress)), *others]
+        # In a new workbook, the copy of the rows is the only source that there is.
+        is_source = place.reading.sheet is None and not analysis.options.transpose
+        render = partial(render_cluster_data, analysis, place.dates_from_1904, is_source, progress)
+        others.append(NewSheet(DATA_SHEET, render))
+        if is_source:
+            place = replace(place, reading=replace(place.reading, sheet=DATA_SHEET, range=source_columns(analysis)))
+    render = partial(render_report, analysis, place=place, progress=progress)
+    return [NewSheet(REPORT_SHEET, render, _uses_as_read(analysis)), *others]
+
+
+def _uses_as_read(analysis: Analysis) -> Mapping[str, Use]:
+    """Of the columns of the table that was read, which before transposing are the items."""
+    table, _, uses = source_rows(analysis.run)
+    if table.turned is None:
+        return uses
+    items = set(table.turned.columns)
+    return {name: "amounts" if j in items else "names" for j, name in enumerate(table.turned.table.names)}
 
 
 def render_report(

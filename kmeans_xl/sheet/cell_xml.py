@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kmeans_xl.arrays import Floats
+from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.sheet.text_metrics import escape, escape_all
 
 _TEXT_OPEN = 't="inlineStr"><is><t xml:space="preserve">'
@@ -60,15 +60,17 @@ def cell_xml(value: Value, style: int) -> str:
             return f"{head}/>"
 
 
-def number_pieces(values: Floats | NDArray[np.int64], style: int, others: Mapping[int, str] | None = None) -> Pieces:
-    """Numbers with all their digits. NaN is an empty cell, or the one that `others` spells for that row."""
-    head = f'" s="{style}"><v>' if style else '"><v>'
-    digits = _digits(values)
-    blanks = np.flatnonzero(~np.isfinite(values)).tolist()
-    if not blanks:
-        return [head, digits, "</v></c>"]
-    heads, tails = [head] * len(digits), ["</v></c>"] * len(digits)
-    for i in blanks:
+def number_pieces(
+    values: Floats | NDArray[np.int64], style: int | Ints, others: Mapping[int, str] | None = None
+) -> Pieces:
+    """Numbers with all their digits, in one style or one each. NaN is an empty cell, or the one in `others`."""
+    digits, is_number = _digits(values), np.isfinite(values)
+    styles = np.broadcast_to(style, len(values))
+    head_of = {each: f'" s="{each}"><v>' if each else '"><v>' for each in np.unique(styles[is_number]).tolist()}
+    if len(head_of) == 1 and is_number.all():
+        return [*head_of.values(), digits, "</v></c>"]
+    heads, tails = [head_of.get(each, "") for each in styles.tolist()], ["</v></c>"] * len(digits)
+    for i in np.flatnonzero(~is_number).tolist():
         heads[i], digits[i], tails[i] = (others or {}).get(i, '"/>'), "", ""
     return [heads, digits, tails]
 

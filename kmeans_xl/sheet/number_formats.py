@@ -12,7 +12,7 @@ _SMALLEST_IN_FULL = 1e-3
 
 
 class NumberFormat(NamedTuple):
-    code: str  # Excel's
+    code: str | int  # Excel's, or the number of one that is built in
     spec: str  # the same in Python, to measure what Excel will show
 
     def show(self, value: float) -> str:

@@ -357,6 +357,11 @@ class Range(base_classes.Range):
         return rows[0][0] if self.shape == (1, 1) else rows
 
     @property
+    def number_format(self):
+        keys = {alike.NumberFormat for alike in self.api.UniqueCellFormatRanges}
+        return self.sheet.book.api.NumberFormats.getByKey(keys.pop()).FormatString if len(keys) == 1 else None
+
+    @property
     def current_region(self):
         cursor = self.sheet.api.createCursorByRange(self.api)
         cursor.collapseToCurrentRegion()

@@ -229,3 +229,18 @@ def test_a_selection_is_run_again_with_the_rows_added_below_it(open_book):
     again = kx.rerun(book.sheets["Cluster Analysis"])
     assert (again.sheet, again.row_names[-1]) == ("Cluster Analysis (1)", "New")
     assert again.labels.iloc[-1] == again.labels.iloc[0]
+
+
+def test_cluster_data_keeps_text_and_number_formats(open_book, tmp_path):
+    def finish(workbook):
+        sheet = workbook.get_worksheet_by_name("Shops")
+        for row, share in enumerate([0.18, 0.2, 0.75, 0.8, 0.85], 1):
+            sheet.write(row, 2, share, workbook.add_format({"num_format": "0.0%" if row == 4 else "0%"}))
+
+    versions = ["2.1", "2.10", "2E2", "+44", "3.0"]
+    book = open_book({"Shops": [["Shop", "Version", "Share"], *zip("ABCDE", versions, strict=True)]}, finish)
+    kx.segment(book, k=2, columns=["Share"])
+    book.save(tmp_path / "saved.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "saved.xlsx")["Cluster Data"]
+    assert [cell.value for cell in sheet["B"][1:]] == versions
+    assert [cell.number_format for cell in sheet["C"][1:]] == ["0%", "0%", "0%", "0.0%", "0%"]

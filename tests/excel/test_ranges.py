@@ -2,6 +2,7 @@
 
 from types import SimpleNamespace
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -66,3 +67,29 @@ def test_new_error_values_are_not_taken_for_numbers():
     read = ranges.with_errors([[spill, calc, busy, "#N/A", float(spill), 7, True, "#1"]])[0]
     assert read[:4] == [CellError(text) for text in ("#SPILL!", "#CALC!", "#ERROR", "#N/A")]
     assert read[4:] == [spill, 7, True, "#1"]
+
+
+ACCOUNTING = '_("$"* #,##0.00_);_("$"* \\(#,##0.00\\);_("$"* "-"??_);_(@_)'
+
+
+@pytest.mark.parametrize(
+    ("said", "meant"),
+    [
+        *((code, code) for code in ("0%", "0.000", "$#,##0.00", "00000", "0.00E+00", "0;[Red]-0", ACCOUNTING)),
+        ("0,0%", "0.0%"),
+        ("0,000", "0.000"),
+        ("#.##0", "#,##0"),
+        ('#.##0,00 "Fr."', '#,##0.00 "Fr."'),
+        *((code, "") for code in ("General", "Standard", "TT.MM.JJJJ", "m/d/yyyy", "0;[Rot]-0")),
+    ],
+)
+def test_a_number_format_in_the_users_language_is_put_right_or_dropped(said, meant):
+    sheet, box = SimpleNamespace(range=lambda *_: SimpleNamespace(number_format=said)), CellRange(2, 1, 9, 1)
+    assert list(ranges.number_formats(sheet, box)) == [(box, meant)]
+
+
+def test_a_column_of_ever_changing_formats_costs_a_bounded_number_of_questions():
+    asked = []
+    sheet = SimpleNamespace(range=lambda *corners: asked.append(corners) or SimpleNamespace(number_format=None))
+    assert list(ranges.number_formats(sheet, CellRange(1, 1, 100_000, 3))) == []
+    assert len(asked) < 1_000

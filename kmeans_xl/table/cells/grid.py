@@ -52,7 +52,7 @@ class CodedColumn:
 
 StoredColumn = NDArray[np.object_] | NumberColumn | CodedColumn
 FormatCode = str | int  # "" is General. A number is one of Excel's own formats, which follow the reader's region
-# Asks a sheet for the number formats in a box. Where the ranges overlap, the later one holds.
+# Asks a sheet for the number formats in a box, as parts of single columns. Where they overlap, the later one holds.
 NumberFormats = Callable[[CellRange], Iterable[tuple[CellRange, FormatCode]]]
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 _LOSES_DIGITS = re.compile(r"^\s*[+-]?(0\d+|\d{16,})\s*$", re.MULTILINE)
 _POWER = re.compile(r"\0-?\d+[eE]\d+ *\0")
-_PADDED = re.compile(r"\.(\d+0) *\0")
+_PADDED = re.compile(r"\.(\d++)(?<=\d0) *\0")
 
 
 class Mark:
