@@ -389,6 +389,6 @@ def _own_workbook(
 def _add_to_file(
     source: Any, output: FilePath | None, in_place: bool, suffix: str | None, sheets: Sequence[NewSheet]
 ) -> Delivery:
-    from kmeans_xl import files
+    from kmeans_xl import files, report
 
-    return files.deliver(source, sheets, output=output, in_place=in_place, suffix=suffix)
+    return files.deliver(source, sheets, report.render_data, output=output, in_place=in_place, suffix=suffix)

@@ -3,15 +3,14 @@
 import itertools
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from kmeans_xl import report
 from kmeans_xl.atomic import NameTakenError, check_folder, check_writable, write_atomically
 from kmeans_xl.core import threads
-from kmeans_xl.delivery import Delivery, NewSheet
+from kmeans_xl.delivery import Delivery, NewSheet, Use
 from kmeans_xl.errors import InputError, WorkbookError
 from kmeans_xl.files.add_sheet import add_sheet, compressed, deselect_sheets, graft
 from kmeans_xl.files.book import Book
@@ -22,9 +21,12 @@ from kmeans_xl.limits import MAX_CELLS_COPIED, SHEET_ROWS
 from kmeans_xl.messages import Note, info, warning
 from kmeans_xl.options import ReadOptions, SourcePlace
 from kmeans_xl.sheet.names import free_sheet_name, free_sheet_names
+from kmeans_xl.table import Grid, Table
 from kmeans_xl.table.sheet_choice import OWN_SHEETS
 
 FilePath = str | os.PathLike[str]
+RenderCopy = Callable[[Grid, str, Table, Mapping[str, Use]], bytes]
+"""Makes a workbook of the cells of a text file or an older workbook, given the name of its one sheet."""
 
 _LONGEST_STEM = 200  # bytes; most file systems allow 255 for the whole name
 
@@ -53,6 +55,7 @@ def check_destination(path: FilePath | None, output: FilePath | None, in_place: 
 def deliver(
     source: Source | None,
     sheets: Sequence[NewSheet],
+    render_copy: RenderCopy,
     *,
     output: FilePath | None = None,
     in_place: bool = False,
@@ -65,7 +68,7 @@ def deliver(
     """
     book = source.book if source else None
     target = _target(source.path if source else None, book, output, in_place, suffix)
-    (sheet, *others), data, notes = _build(source, sheets)
+    (sheet, *others), data, notes = _build(source, sheets, render_copy)
     if target.is_input and book:
         _check_closed(target.path)
         write_atomically(target.path, data, overwrite=True, expected=book.package.data, made_from=target.path)
@@ -104,7 +107,9 @@ def write_safely(path: FilePath, data: bytes, overwrite: bool, made_from: Path |
     return name
 
 
-def _build(source: Source | None, sheets: Sequence[NewSheet]) -> tuple[list[str], bytes, list[Note]]:
+def _build(
+    source: Source | None, sheets: Sequence[NewSheet], render_copy: RenderCopy
+) -> tuple[list[str], bytes, list[Note]]:
     """The new sheets' names, the workbook that holds them, and notes."""
     bases, (first, *others), notes = [sheet.name for sheet in sheets], sheets, []
     if source is None or (obstacle := _obstacle(source)):
@@ -115,7 +120,7 @@ def _build(source: Source | None, sheets: Sequence[NewSheet]) -> tuple[list[str]
             notes.append(info("own_workbook", text))
     elif source.book is None:
         names = free_sheet_names(bases, ())
-        copy = compressed(report.render_data(source.grid, _name_of_copy(source), source.table, first.uses))
+        copy = compressed(render_copy(source.grid, _name_of_copy(source), source.table, first.uses))
         data = add_sheet(copy, first.render(names[0]))
     else:
         names = free_sheet_names(bases, [sheet.name for sheet in source.book.sheets])

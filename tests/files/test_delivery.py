@@ -10,6 +10,7 @@ from kmeans_xl.delivery import NewSheet
 from kmeans_xl.errors import InputError, WorkbookError
 from kmeans_xl.files import check_destination, deliver, delivery, read_table
 from kmeans_xl.options import ReadOptions
+from kmeans_xl.report import render_data
 from tests.files.books import ROWS, by_xlsxwriter, edited, from_parts, guest, parts, saved
 from tests.support import notes_of
 
@@ -39,7 +40,7 @@ CLOSED = {
 
 
 def run(path, **where):
-    return deliver(read_table(path, ReadOptions()), [NewSheet("Report", guest)], **where)
+    return deliver(read_table(path, ReadOptions()), [NewSheet("Report", guest)], render_data, **where)
 
 
 def sheets(path):
@@ -128,7 +129,7 @@ def test_a_read_only_folder_matters_only_for_writing(tmp_path, monkeypatch):
 
 def test_with_no_source_the_sheet_stands_alone(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert sheets(deliver(None, [NewSheet("Report", guest)], suffix="lesson").output) == ["Report"]
+    assert sheets(deliver(None, [NewSheet("Report", guest)], render_data, suffix="lesson").output) == ["Report"]
     assert (tmp_path / "lesson.xlsx").exists()
 
 
@@ -165,7 +166,7 @@ def test_an_open_workbook_is_read_but_not_replaced(tmp_path, mark, program):
         return guest(name)
 
     with pytest.raises(WorkbookError, match=f"open in {program}"):
-        deliver(read_table(path, ReadOptions()), [NewSheet("Report", opened_meanwhile)], in_place=True)
+        deliver(read_table(path, ReadOptions()), [NewSheet("Report", opened_meanwhile)], render_data, in_place=True)
     with pytest.raises(WorkbookError, match=f"open in {program}"):
         check_destination(path, None, True)
     assert sheets(run(path).output) == ["Data", "Report"]
@@ -176,8 +177,8 @@ def test_a_file_that_changed_meanwhile_keeps_its_change(tmp_path):
     source = read_table(path := saved(tmp_path, BOOK), ReadOptions())
     path.write_bytes(newer := by_xlsxwriter(name="Newer"))
     with pytest.raises(WorkbookError, match="changed while"):
-        deliver(source, [NewSheet("Report", guest)], in_place=True)
-    copy = deliver(source, [NewSheet("Report", guest)])
+        deliver(source, [NewSheet("Report", guest)], render_data, in_place=True)
+    copy = deliver(source, [NewSheet("Report", guest)], render_data)
     assert sheets(copy.output) == ["Data", "Report"]
     assert "changed during the run" in notes_of(copy, None)[0]
     assert path.read_bytes() == newer
