@@ -1,7 +1,7 @@
 """Closed files: read a table from CSV or a workbook, and deliver a new sheet without losing anything."""
 
 from kmeans_xl.files.add_sheet import add_sheet
-from kmeans_xl.files.delivery import check_destination, deliver, place_in_output, write_safely
+from kmeans_xl.files.output import check_destination, deliver, place_in_output, write_safely
 from kmeans_xl.files.reports import read_report, read_source
 from kmeans_xl.files.source import Source, read_table
 

@@ -17,7 +17,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook
 
 from kmeans_xl.core import threads
 from kmeans_xl.files.book import Book
-from kmeans_xl.files.number_formats import number_formats
+from kmeans_xl.files.cell_formats import number_formats
 from kmeans_xl.files.package import Packed, store, zipped
 from kmeans_xl.files.sheet_xml import CellFlags, SheetXml
 from kmeans_xl.files.sheets import Name, SheetCells, SheetEntry, calamine_faults, cells_of, check_room

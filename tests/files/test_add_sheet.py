@@ -7,7 +7,7 @@ import pytest
 
 import kmeans_xl as kx
 from kmeans_xl.errors import WorkbookError
-from kmeans_xl.files import add_sheet, delivery
+from kmeans_xl.files import add_sheet, output
 from tests.files import books
 from tests.files.books import by_openpyxl, by_xlsxwriter, edited, guest, parts, saved
 
@@ -71,7 +71,7 @@ def test_a_workbook_with_no_styles_gets_ours(tmp_path, check_workbook):
 
 def test_no_sheet_of_ours_has_shared_strings_to_lose(tmp_path):
     path = saved(tmp_path, by_openpyxl())
-    with mock.patch("kmeans_xl.files.delivery.graft", wraps=delivery.graft) as graft:
+    with mock.patch("kmeans_xl.files.output.graft", wraps=output.graft) as graft:
         kx.analyze(path, k=2, data_sheet=True, output=tmp_path / "report.xlsx")
         kx.teach(path, k=2, output=tmp_path / "lesson.xlsx")
     assert graft.call_count == 3

@@ -8,7 +8,7 @@ import pytest
 from kmeans_xl import atomic
 from kmeans_xl.delivery import NewSheet
 from kmeans_xl.errors import InputError, WorkbookError
-from kmeans_xl.files import check_destination, deliver, delivery, read_table
+from kmeans_xl.files import check_destination, deliver, read_table
 from kmeans_xl.options import ReadOptions
 from kmeans_xl.report import render_data
 from tests.files.books import ROWS, by_xlsxwriter, edited, from_parts, guest, parts, saved
@@ -87,7 +87,7 @@ def test_a_csv_becomes_its_data_and_the_report(tmp_path, check_workbook):
 
 @pytest.mark.parametrize("limit", ["SHEET_ROWS", "MAX_CELLS_COPIED"])
 def test_a_csv_too_large_for_a_sheet_gives_the_report_alone(tmp_path, monkeypatch, limit):
-    monkeypatch.setattr(delivery, limit, 5)
+    monkeypatch.setattr(f"kmeans_xl.files.output.{limit}", 5)
     result = run(saved(tmp_path, CSV, "a.csv"))
     assert sheets(result.output) == ["Report"]
     assert "than the 5 " in notes_of(result, None)[0]

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from kmeans_xl.files.book import Book
+from kmeans_xl.files.merge_styles import FIRST_CUSTOM_FORMAT
 from kmeans_xl.files.sheet_xml import CELL_START, SheetXml
 from kmeans_xl.files.sheets import SheetEntry
-from kmeans_xl.files.styles import FIRST_CUSTOM_FORMAT
 from kmeans_xl.table.cells.address import CellRange, column_number
 from kmeans_xl.table.cells.grid import FormatCode
 
