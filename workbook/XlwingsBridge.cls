@@ -49,8 +49,9 @@ Sub ShowError(FileName As String)
     logged = Unescaped(ReadFile(FileName))
     ' A message box holds about 1,000 characters, and a traceback ends with its cause.
     If logged = "" Or InStr(logged, "Traceback") > 0 Then
-        Failure = "Python stopped unexpectedly. Run kmeans-xl doctor in a terminal." & vbNewLine & vbNewLine & _
-            Right$(logged, 800)
+        Failure = "Python stopped unexpectedly. Self-test looks for the cause; if it stops too, run the installer " & _
+            "again. If neither helps, report it where you got kmeans_xl, with this text." & vbNewLine & vbNewLine & _
+            Right$(logged, 750)
     Else
         Failure = logged
     End If

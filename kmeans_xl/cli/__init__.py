@@ -10,6 +10,7 @@ from contextlib import contextmanager, nullcontext, suppress
 from kmeans_xl.errors import KMeansError
 from kmeans_xl.start_up import loading_libraries
 
+FAULT = 1
 MISTAKE = 2
 INTERRUPTED = 130  # what a shell reports after Ctrl+C
 
@@ -39,6 +40,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         terminal.complain("Stopped.")
         return INTERRUPTED
+    except Exception as error:
+        from kmeans_xl.excel.bug_report import unexpected
+
+        for line in unexpected(error):
+            terminal.complain(line)
+        return FAULT
 
 
 @contextmanager

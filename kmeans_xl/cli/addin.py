@@ -1,8 +1,6 @@
 """The commands that look after the installation."""
 
-from kmeans_xl.cli import terminal
-
-FAULT_FOUND = 1
+from kmeans_xl.cli import FAULT, terminal
 
 
 def version() -> None:
@@ -38,4 +36,4 @@ def doctor(directory: str | None = None, report: bool = False) -> int:
             terminal.say(f"{check.mark}  {check.name}: {check.detail}")
             if not check.ok:
                 terminal.say(f"      {check.remedy}")
-    return 0 if all(check.ok for check in checks) else FAULT_FOUND
+    return 0 if all(check.ok for check in checks) else FAULT

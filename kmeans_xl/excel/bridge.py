@@ -10,6 +10,8 @@ from kmeans_xl.errors import WorkbookError
 
 APPLESCRIPT = "kmeans_xl.applescript"  # our own copy, so that uninstalling leaves xlwings' alone
 PYTHON_FLAGS = "-E -P"  # keep PYTHONPATH and the current folder off the import path
+# The installer leaves the PATH alone, so its users have no command kmeans-xl.
+INSTALL_AGAIN = "Quit Excel, and run the installer again. If you use your own Python, run its kmeans-xl install."
 
 # The others write files and import VBA modules, which alarms antivirus programs.
 _USED = (
@@ -17,7 +19,6 @@ _USED = (
     "ReadFile", "ToMacPath", "WScript",
 )  # fmt: skip
 _UNUSED_DECLARATIONS = r"(?m)^.*(Function (system|XLPyDLLNDims|XLPyDLLVersion) Lib|Public Const) .*\n"
-_REINSTALL = "Run kmeans-xl install in a terminal, then restart Excel."
 # Our statement imports xlwings itself, so that a broken installation cannot leave the exit hooks behind.
 # Without -B, Python compiles the libraries once instead of at every press.
 _PREAMBLE = "import xlwings.utils;xlwings.utils.prepare_sys_path"
@@ -34,10 +35,10 @@ _EDITS = {
     '"|" + ActiveWorkbook.Name': '"|" + ThisWorkbook.Name',
     '"""" & ActiveWorkbook.Name': '"""" & ThisWorkbook.Name',
     'MsgBox "Could not find Interpreter!", vbCritical': (
-        f'Failure = "Python is no longer at " & PYTHON_WIN & ". {_REINSTALL}"'
+        f'Failure = "Python is no longer at " & PYTHON_WIN & ". {INSTALL_AGAIN}"'
     ),
     "MsgBox \"To enable RunPython, please run 'xlwings runpython install' in a terminal once and try again.\""
-    ", vbCritical": f'Failure = "Excel could not run the script {APPLESCRIPT}. {_REINSTALL}"',
+    ", vbCritical": f'Failure = "Excel could not run the script {APPLESCRIPT}. {INSTALL_AGAIN}"',
     # Calls of procedures that are left out.
     "If FileExists(": "If FileExistsOnWindows(",
     "        FileName = ExpandEnvironmentStrings(FileName)\n": "",
@@ -74,6 +75,6 @@ def _only_match(text: str, pattern: str) -> re.Match[str]:
     if len(matches) != 1:
         raise WorkbookError(
             "The add-in cannot be built from this version of xlwings. "
-            "Reinstall kmeans-xl, which brings the version that it needs."
+            "Run the installer, which brings the version that it needs."
         )
     return matches[0]

@@ -14,13 +14,14 @@ from pyopenvba.cfb import CFB
 from pyopenvba.vba import VBAModuleKind, compress, decompress
 
 from kmeans_xl.errors import WorkbookError
-from kmeans_xl.excel.bridge import apple_script, bridge_class, replace_once
+from kmeans_xl.excel.bridge import INSTALL_AGAIN, apple_script, bridge_class, replace_once
 
 PROJECT = "KMeansXL"
 _SETTINGS_PART = "xl/worksheets/sheet1.xml"
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the sources inside the package; a checkout has them beside it.
 SOURCES = _PACKAGE / "workbook" if (_PACKAGE / "workbook").is_dir() else _PACKAGE.parent / "workbook"
+EXAMPLE = SOURCES / "example.xlsx"
 
 
 def build_add_in(interpreter: str) -> bytes:
@@ -71,7 +72,7 @@ def _xlwings_file(name: str) -> bytes:
     except OSError as error:
         raise WorkbookError(
             f"The add-in is built from {path}, which is missing or cannot be read. Antivirus software sometimes "
-            "quarantines it. Restore it there, or allow it and reinstall kmeans-xl. Then run kmeans-xl install."
+            f"quarantines it. Restore it there, and allow it. {INSTALL_AGAIN}"
         ) from error
 
 

@@ -1,44 +1,51 @@
 """Checks each link between a button and Python, and gives the remedy for a broken one."""
 
-import locale
 import os
 import platform
 import re
 import subprocess
 import sys
+import tempfile
 from importlib import metadata
 from pathlib import Path
-from typing import NamedTuple
 
 from kmeans_xl.errors import WorkbookError
-from kmeans_xl.excel.bridge import PYTHON_FLAGS
-from kmeans_xl.excel.build import build_add_in, interpreter_of, mac_script
-from kmeans_xl.excel.folders import add_in_path, applescript_path, hidden_from_excel, on_mac, on_windows
+from kmeans_xl.excel.bridge import INSTALL_AGAIN, PYTHON_FLAGS
+from kmeans_xl.excel.bug_report import HOW_TO_REPORT, Check
+from kmeans_xl.excel.build import EXAMPLE, build_add_in, interpreter_of, mac_script
+from kmeans_xl.excel.folders import (
+    add_in_path,
+    applescript_path,
+    hidden_from_excel,
+    mac_refusal,
+    on_mac,
+    on_windows,
+    unusable_characters,
+)
 
+ANALYSIS = "Analysis"
 LEAVE_THE_STORE = (
     "Install kmeans-xl with another Python, such as python.org's or uv's. "
     "Or run kmeans-xl install --dir with a folder outside AppData, and list the add-in in Excel's Add-ins dialog."
 )
-_INSTALL = "Quit Excel and run kmeans-xl install."
-_REINSTALL = "Reinstall kmeans-xl in a virtual environment of its own, then run kmeans-xl install."
+_REINSTALL = f"Run the installer, which sets up the tested versions. If that does not help: {HOW_TO_REPORT}"
+_ALLOW_LIBRARIES = (
+    "Windows blocks libraries that are not signed. Ask your IT desk to allow this Python's folder. On your own "
+    "computer, this is Smart App Control, in Windows Security: it makes no exceptions, and can only be turned off."
+)
+# OpenBLAS, in numpy, has code for each processor. That for an old one runs on all later ones.
+_OLD_PROCESSOR = "Sandybridge"
 _THROW_AWAY = re.compile(r"[\\/](archive-v\d+|pipx[\\/](\.cache|Cache)|(\.cache|Caches)[\\/]pipx)[\\/]")
 _PROBE = "import kmeans_xl.excel.macros, xlwings; print(*(engine.name for engine in xlwings.engines))"
-
-
-class Check(NamedTuple):
-    name: str
-    ok: bool
-    detail: str
-    remedy: str  # what to do if it is not ok
-
-    @property
-    def mark(self) -> str:
-        return "ok  " if self.ok else "FAIL"
+_SEGMENT = (
+    "import sys, kmeans_xl.excel.own_process, kmeans_xl as kx; "
+    "kx.segment(sys.argv[1], sheet='Sales', group_by='Customer', output=sys.argv[2])"
+)
 
 
 def doctor(directory: str | os.PathLike[str] | None = None) -> list[Check]:
     """Check this Python, and the add-in in the given folder or in Excel's start-up folder."""
-    checks = [check_interpreter_path(sys.executable), *_pinned_versions(), _start_up(), *support_checks()]
+    checks = [check_interpreter_path(sys.executable), *_pinned_versions(), *_trial_runs(), *support_checks()]
     if directory is not None or on_windows() or on_mac():
         checks.append(_add_in(add_in_path(directory)))
     else:
@@ -51,11 +58,11 @@ def doctor(directory: str | os.PathLike[str] | None = None) -> list[Check]:
 
 def check_interpreter_path(interpreter: str) -> Check:
     """Whether the path survives the trip through VBA and the shell."""
-    unusable = sorted({character for character in interpreter if not _can_pass(character)})
+    unusable = unusable_characters(interpreter)
     detail = f"{platform.python_version()} at {interpreter}"
     hidden = hidden_from_excel(Path(interpreter))
     if unusable:
-        detail = f"Its path, {interpreter}, contains {' and '.join(map(repr, unusable))}."
+        detail = f"Its path, {interpreter}, contains {unusable}."
     elif hidden:
         detail = f"The Microsoft Store's Python made {interpreter} in its private copy of AppData."
     plain = r"C:\kmeans-xl" if on_windows() else "/Users/Shared/kmeans-xl"
@@ -74,15 +81,6 @@ def support_checks() -> list[Check]:
     return checks
 
 
-def _can_pass(character: str) -> bool:
-    if not character.isprintable():
-        return False
-    if not on_windows():
-        return character != "|"  # xlwings' AppleScript splits its parameters there
-    # cmd.exe expands %NAME%, xlwings' DLL expands $(NAME), and the DLL knows only the system's code page.
-    return character not in "%$" and bool(character.encode(locale.getencoding(), "ignore"))
-
-
 def _pinned_versions() -> list[Check]:
     pins = [re.match(r"(xlwings|pyopenvba)==([\d.]+)", line, re.I) for line in metadata.requires("kmeans-xl") or []]
     return [_version(pin[1].lower(), pin[2]) for pin in pins if pin]
@@ -91,21 +89,54 @@ def _pinned_versions() -> list[Check]:
 def _version(package: str, needed: str) -> Check:
     installed = metadata.version(package)
     detail = installed if installed == needed else f"Version {installed} is installed, and the add-in needs {needed}."
-    return Check(package, installed == needed, detail, f"Run pip install {package}=={needed}, then kmeans-xl install.")
+    return Check(package, installed == needed, detail, _REINSTALL)
+
+
+def _trial_runs() -> list[Check]:
+    start_up = _start_up()
+    return [start_up, _analysis()] if start_up.ok else [start_up]
+
+
+def _python(*arguments: str, **variables: str) -> subprocess.CompletedProcess[str]:
+    """Start Python as a button does. A library that crashes then ends only that process."""
+    command, environment = [sys.executable, *PYTHON_FLAGS.split(), *arguments], os.environ | variables
+    return subprocess.run(
+        command, capture_output=True, text=True, errors="replace", stdin=subprocess.DEVNULL, env=environment
+    )
+
+
+def _remedy(failed: subprocess.CompletedProcess[str]) -> str:
+    return _ALLOW_LIBRARIES if "application control policy" in failed.stderr.lower() else _REINSTALL
+
+
+def _cause(failed: subprocess.CompletedProcess[str]) -> str:
+    return failed.stderr.strip().rpartition("\n")[2] or f"it crashed with exit code {failed.returncode}"
 
 
 def _start_up() -> Check:
-    """Start Python as a button does."""
-    command = [sys.executable, *PYTHON_FLAGS.split(), "-c", _PROBE]
-    probe = subprocess.run(command, capture_output=True, text=True, errors="replace", stdin=subprocess.DEVNULL)
+    probe = _python("-c", _PROBE)
     if probe.returncode:
-        cause = probe.stderr.strip().rpartition("\n")[2] or f"exit code {probe.returncode}"
-        return Check("Start-up", False, f"Python fails when started as Excel starts it: {cause}", _REINSTALL)
+        detail = f"Python fails when started as Excel starts it: {_cause(probe)}"
+        return Check("Start-up", False, detail, _remedy(probe))
     if (on_windows() or on_mac()) and "excel" not in probe.stdout.split():
-        needed = "pywin32" if on_windows() else "appscript psutil"
-        remedy = f"Run pip install --force-reinstall {needed}."
-        return Check("Start-up", False, "xlwings cannot load its link to Excel.", remedy)
+        return Check("Start-up", False, "xlwings cannot load its link to Excel.", _REINSTALL)
     return Check("Start-up", True, "kmeans_xl and xlwings load", "")
+
+
+def _analysis() -> Check:
+    """A table of a few rows does not reach the code that numpy chooses for the processor, so this has a real size."""
+    with tempfile.TemporaryDirectory() as folder:
+        job = ("-c", _SEGMENT, str(EXAMPLE), str(Path(folder, "report.xlsx")))
+        trial = _python(*job)
+        if not trial.returncode:
+            return Check(ANALYSIS, True, "the example's Sales give a report", "")
+        remedy = _remedy(trial)
+        if on_windows() and not _python(*job, OPENBLAS_CORETYPE=_OLD_PROCESSOR).returncode:
+            remedy = (
+                f'numpy fails on this processor, but works with one setting. Press Windows+R, enter "setx '
+                f'OPENBLAS_CORETYPE {_OLD_PROCESSOR}" without the quotes, then sign out of Windows and in again.'
+            )
+    return Check(ANALYSIS, False, f"Python fails on the example's Sales: {_cause(trial)}", remedy)
 
 
 def _dll(bits: int) -> Check:
@@ -120,16 +151,17 @@ def _add_in(path: Path) -> Check:
     if hidden_from_excel(path):
         detail = f"Excel cannot see {path}: the Microsoft Store's Python keeps it in a private folder."
         return Check("Add-in", False, detail, LEAVE_THE_STORE)
-    if not os.path.isfile(path):  # noqa: PTH113 - this one never raises
-        remedy = f"{_INSTALL} If the file vanishes again, look in your antivirus program's quarantine."
-        return Check("Add-in", False, f"There is no {path}.", remedy)
     try:
         problem = _add_in_problem(path)
+    except (FileNotFoundError, NotADirectoryError):
+        remedy = f"{INSTALL_AGAIN} If the file vanishes again, look in your antivirus program's quarantine."
+        return Check("Add-in", False, f"There is no {path}.", remedy)
     except WorkbookError as error:
         return Check("Add-in", False, f"{path} could not be checked.", str(error))
     except OSError as error:
-        problem = f"{path} could not be checked: {error}"
-    return Check("Add-in", not problem, problem or str(path), _INSTALL)
+        detail = f"{path} could not be checked: {error.strerror}"
+        return Check("Add-in", False, detail, mac_refusal(path, error) or INSTALL_AGAIN)
+    return Check("Add-in", not problem, problem or str(path), INSTALL_AGAIN)
 
 
 def _add_in_problem(path: Path) -> str:
@@ -149,4 +181,4 @@ def _applescript() -> Check:
         current = path.is_file() and path.read_bytes() == mac_script()
     except WorkbookError as error:
         return Check("AppleScript", False, f"{path} could not be checked.", str(error))
-    return Check("AppleScript", current, str(path) if current else f"{path} is missing or out of date.", _INSTALL)
+    return Check("AppleScript", current, str(path) if current else f"{path} is missing or out of date.", INSTALL_AGAIN)

@@ -1,15 +1,17 @@
-"""Where Excel looks for things on Windows and on a Mac."""
+"""Where Excel looks for things on Windows and on a Mac. The installer imports this before any library is there."""
 
+import locale
 import os
 import platform
 import tempfile
 from pathlib import Path
 
 from kmeans_xl.atomic import check_name
-from kmeans_xl.errors import InputError
+from kmeans_xl.errors import InputError, WorkbookError
 from kmeans_xl.excel.bridge import APPLESCRIPT
 
 ADD_IN = "kmeans_xl.xlam"
+MAC_REFUSED = "macOS does not let this program into"
 
 
 def on_windows() -> bool:
@@ -33,6 +35,31 @@ def add_in_path(directory: str | os.PathLike[str] | None) -> Path:
     raise InputError(
         "Desktop Excel runs on Windows and macOS, so this system has no start-up folder for the add-in. "
         "Name a folder with --dir, or use kmeans-xl cluster on saved files."
+    )
+
+
+def unusable_characters(path: str) -> str:
+    """Those that do not survive the trip through VBA and the shell, as words for a message."""
+    return " and ".join(map(repr, sorted({character for character in path if not _can_pass(character)})))
+
+
+def _can_pass(character: str) -> bool:
+    if not character.isprintable():
+        return False
+    if not on_windows():
+        return character != "|"  # xlwings' AppleScript splits its parameters there
+    # cmd.exe expands %NAME%, xlwings' DLL expands $(NAME), and the DLL knows only the system's code page.
+    return character not in "%$" and bool(character.encode(locale.getencoding(), "ignore"))
+
+
+def mac_refusal(path: Path, error: BaseException) -> str:
+    """What to say if the error is macOS guarding Office's folder against other programs, or else nothing."""
+    is_refusal = isinstance(error, PermissionError | WorkbookError)  # the latter if check_writable foresaw it
+    if not (on_mac() and is_refusal and "Group Containers" in path.parts):
+        return ""
+    return (
+        f"{MAC_REFUSED} {path.parent}. Allow Terminal in System Settings, Privacy & Security, Files & Folders. "
+        "Or name another folder with --dir, and choose the add-in there in Excel's Tools, Excel Add-ins."
     )
 
 

@@ -18,6 +18,7 @@ from kmeans_xl import analysis, report
 from kmeans_xl.delivery import Delivery, NewSheet
 from kmeans_xl.errors import InputError, KMeansError, SourceMovedError
 from kmeans_xl.excel import live, ranges
+from kmeans_xl.excel.bug_report import unexpected
 from kmeans_xl.excel.calls import MAC_AUTOMATION_DENIED, MAC_TIMED_OUT, mac_error_number, try_to_set
 from kmeans_xl.excel.delivery import add_sheets
 from kmeans_xl.excel.folders import on_mac, on_windows
@@ -93,13 +94,16 @@ def _hand_to_vba(message: str) -> NoReturn:
 
 
 @contextmanager
-def _explaining_denial() -> Iterator[None]:
-    """A Mac that denies Automation also keeps Excel from showing the remedy, so osascript shows it."""
+def _explaining_failures() -> Iterator[None]:
+    """Excel itself may be what failed, so these messages go through the VBA."""
     try:
         yield
+    except MemoryError:
+        _hand_to_vba("This computer ran out of memory. Select fewer rows or columns.")
     except Exception as error:
         if mac_error_number(error) != MAC_AUTOMATION_DENIED:
-            raise
+            _hand_to_vba(str(error) if isinstance(error, KMeansError) else "\n\n".join(unexpected(error)))
+        # A Mac that denies Automation also keeps Excel from showing the remedy, so osascript shows it.
         alert = f'display alert "{TITLE}" message "{_ALLOW_AUTOMATION}"'
         with suppress(OSError):
             subprocess.Popen(["/usr/bin/osascript", "-e", alert], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -109,7 +113,7 @@ def _explaining_denial() -> Iterator[None]:
 @contextmanager
 def running(attended: bool = True) -> Iterator[Job]:
     """A user's mistake becomes one plain message. Whatever happens, the status bar is given back."""
-    with _explaining_denial():
+    with _explaining_failures():
         job = Job(attended)
         try:
             yield job

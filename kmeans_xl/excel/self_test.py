@@ -6,7 +6,7 @@ from typing import Any
 from kmeans_xl.delivery import Delivery
 from kmeans_xl.errors import KMeansError
 from kmeans_xl.excel.calls import attempt
-from kmeans_xl.excel.doctor import doctor
+from kmeans_xl.excel.doctor import ANALYSIS, doctor
 from kmeans_xl.options import Options
 from kmeans_xl.table import Table
 
@@ -19,15 +19,19 @@ def run_steps(sheet: Any, read: Callable[[], Table], add_report: AddReport, add_
     """Add Python's steps below those of the VBA, and return a summary of them all."""
     sheet.range("E3").value = "'OK"
     earlier = [(name, result == "OK", "") for name, result in sheet.range("D2:E20").value if name]
-    steps = [*_button_steps(sheet.book, read, add_report)]
-    steps += [(c.name, c.ok, c.detail if c.ok else f"{c.detail} {c.remedy}") for c in doctor(add_in_folder)]
+    checks = doctor(add_in_folder)
+    # What crashed the doctor's process could crash this one, before it has shown the remedy.
+    may_crash = any(check.name == ANALYSIS and not check.ok for check in checks)
+    steps = [] if may_crash else [*_button_steps(sheet.book, read, add_report)]
+    steps += [(check.name, check.ok, check.detail) for check in checks]
     # The apostrophe keeps Excel from reading text as a number or a formula.
     rows = [[f"'{name}", "'OK" if ok else "'FAILED", f"'{detail}"[:255]] for name, ok, detail in steps]
     sheet.range((len(earlier) + 2, 4)).value = rows
     attempt(sheet.activate)
     failed = [name for name, ok, _ in earlier + steps if not ok]
     if failed:
-        return "These steps failed:\n\n" + "\n".join(failed) + "\n\nThe sheet gives the details."
+        remedies = dict.fromkeys(check.remedy for check in checks if not check.ok)
+        return "\n\n".join(["These steps failed:", "\n".join(failed), *remedies, "The sheet gives the details."])
     return f"All {len(earlier + steps)} steps passed. You can close this workbook without saving it."
 
 

@@ -6,9 +6,10 @@ from pathlib import Path
 
 from kmeans_xl.atomic import write_atomically
 from kmeans_xl.errors import WorkbookError
-from kmeans_xl.excel.build import SOURCES, build_add_in, interpreter_of, mac_script
-from kmeans_xl.excel.doctor import LEAVE_THE_STORE, Check, check_interpreter_path, doctor, support_checks
-from kmeans_xl.excel.folders import add_in_path, applescript_path, hidden_from_excel, on_mac, on_windows
+from kmeans_xl.excel.bug_report import Check
+from kmeans_xl.excel.build import EXAMPLE, build_add_in, interpreter_of, mac_script
+from kmeans_xl.excel.doctor import LEAVE_THE_STORE, check_interpreter_path, doctor, support_checks
+from kmeans_xl.excel.folders import add_in_path, applescript_path, hidden_from_excel, mac_refusal, on_mac, on_windows
 
 __all__ = ["Check", "doctor", "install", "uninstall"]
 
@@ -38,7 +39,7 @@ def install(directory: str | os.PathLike[str] | None = None) -> list[str]:
         lines.append("Quit Excel and start it again. Then press Self-test on the K-means tab.")
     else:
         lines.append(f"Open it in Excel to get the K-means tab. It starts {sys.executable}.")
-    return [*lines, f"An example to try: {SOURCES / 'example.xlsx'}"]
+    return [*lines, f"An example to try: {EXAMPLE}"]
 
 
 def uninstall(directory: str | os.PathLike[str] | None = None) -> list[str]:
@@ -47,7 +48,7 @@ def uninstall(directory: str | os.PathLike[str] | None = None) -> list[str]:
     _refuse_if_foreign(target)
     ours = [target]
     # Removing a spare copy must not break the add-in in the start-up folder.
-    if on_mac() and (target == add_in_path(None) or not add_in_path(None).exists()):
+    if on_mac() and (target == add_in_path(None) or not os.path.exists(add_in_path(None))):  # noqa: PTH110 - never raises
         ours.append(applescript_path())
     installed = [path for path in ours if path.is_file()]
     for path in installed:
@@ -96,6 +97,8 @@ def _refused(action: str, path: Path, error: Exception) -> WorkbookError:
             "again. If none is open, end Excel in Task Manager."
         )
     cause = error.__cause__ or error
+    if refusal := mac_refusal(path, cause):
+        return WorkbookError(refusal)
     reason = f" ({cause.strerror})" if isinstance(cause, OSError) and cause.strerror else ""
     return WorkbookError(
         f"{path} could not be {action}{reason}. Quit Excel, check that you may change that folder, and try again."

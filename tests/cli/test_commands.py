@@ -126,6 +126,16 @@ def test_install_and_uninstall_in_a_folder(run):
     assert list(Path("addins").iterdir()) == []
 
 
+def test_an_unforeseen_error_is_a_short_message_that_asks_for_a_report(run, monkeypatch):
+    def fail():
+        raise ArithmeticError("no answer " * 99)
+
+    monkeypatch.setattr(demo_data, "sales", fail)
+    request, cause, place, versions = run("demo", 1).splitlines()
+    assert "Please report it" in request and cause.startswith("ArithmeticError: no answer") and len(cause) < 400
+    assert re.match(r"At cli/\w+\.py:\d+, cli/__init__\.py:\d+$", place) and "numpy " in versions
+
+
 def test_doctor_fails_with_a_remedy_when_the_add_in_is_absent(capsys):
     assert main(["doctor", "--dir", "nowhere"]) == 1
     assert re.search(r"^FAIL .*\n .*kmeans-xl install", capsys.readouterr().out, re.MULTILINE)

@@ -4,6 +4,7 @@ import re
 import shlex
 import subprocess
 import sys
+from unittest.mock import Mock
 
 import openpyxl
 import pytest
@@ -107,9 +108,19 @@ def test_a_mistake_is_one_plain_message_and_excel_is_as_it_was(press, open_book,
     assert app.screen_updating and str(app.status_bar).lower() == "false"
 
 
-def test_an_unforeseen_error_goes_to_the_log_and_frees_the_status_bar(press, open_book, alerts, app, monkeypatch):
-    monkeypatch.setattr(macros.report, "sheets_of", lambda *arguments: 1 / 0)
-    with pytest.raises(ZeroDivisionError):
+@pytest.mark.parametrize("step", ["calling_excel", "find_place"])
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [
+        (ZeroDivisionError("by zero"), r"(?s)Please report it.*ZeroDivisionError: by zero\n\nAt excel/macros.py:\d+"),
+        (MemoryError(), "^This computer ran out of memory"),
+    ],
+)
+def test_an_unforeseen_error_is_a_short_message_and_frees_the_status_bar(
+    press, open_book, alerts, app, monkeypatch, step, error, words
+):
+    monkeypatch.setattr(macros, step, Mock(side_effect=error))
+    with pytest.raises(SystemExit, match=words):
         press(open_book({"Shops": SHOPS}), "ClusterAnalysis", "A1:C6", "2")
     assert alerts == [] and str(app.status_bar).lower() == "false"
 
@@ -358,9 +369,9 @@ def test_the_automation_entry_shows_nothing_and_hands_its_problem_to_the_vba(win
     assert alerts == []
 
 
-@pytest.mark.parametrize("broken", [False, True])
-def test_the_self_test_reports_each_step(mac, follow, open_book, alerts, monkeypatch, broken):
-    checks = [doctor.Check("AppleScript", not broken, "It is missing.", "Install it.")]
+@pytest.mark.parametrize(("check", "broken"), [("AppleScript", False), ("AppleScript", True), (doctor.ANALYSIS, True)])
+def test_the_self_test_reports_each_step(mac, follow, open_book, alerts, monkeypatch, check, broken):
+    checks = [doctor.Check(check, not broken, "It is missing.", "Install it.")]
     monkeypatch.setattr("kmeans_xl.excel.self_test.doctor", lambda folder: checks)
     mac.press("SelfTest")
     book = open_book({"Sheet1": mac.vba.sheet(1).value("A1:F7")}, name="scratch.xlsx")
@@ -368,7 +379,7 @@ def test_the_self_test_reports_each_step(mac, follow, open_book, alerts, monkeyp
     script, parameters = mac.world.scripts.pop()
     mac.world.scripts.append((script, parameters.replace(book_name, ",".join(map(str, b"scratch.xlsx")))))
     follow(mac, book)
-    steps = book.sheets[0].range("D2:F8").value
-    assert [result for _, result, _ in steps] == ["OK"] * 6 + ["FAILED" if broken else "OK"]
-    assert ("Install it." in steps[-1][2]) == broken
-    assert alerts[0].startswith("These steps failed:\n\nAppleScript" if broken else "All 7 steps passed")
+    passed = 2 if check == doctor.ANALYSIS else 6  # what crashed the doctor's process is not tried again
+    results = [result for result in book.sheets[0].range("E2:E9").value if result]
+    assert results == ["OK"] * passed + ["FAILED" if broken else "OK"]
+    assert alerts[0].startswith(f"These steps failed:\n\n{check}\n\nInstall it." if broken else "All 7 steps passed")

@@ -1,3 +1,6 @@
+import errno
+import io
+import os
 import re
 import shutil
 import sys
@@ -12,7 +15,8 @@ from pyopenvba.cfb import CFB
 from kmeans_xl.errors import InputError, WorkbookError
 from kmeans_xl.excel import build, doctor, setup
 from kmeans_xl.excel.bridge import bridge_class
-from kmeans_xl.excel.bug_report import bug_report
+from kmeans_xl.excel.bug_report import bug_report, unexpected
+from kmeans_xl.excel.folders import MAC_REFUSED
 
 XLSTART = "AppData/Roaming/Microsoft/Excel/XLSTART/kmeans_xl.xlam"
 MAC_START_UP = (
@@ -141,6 +145,10 @@ def test_a_bug_report_has_the_versions_and_no_personal_path(monkeypatch, home):
     assert findings == [f"FAIL  Step: {shown}" for shown in details.values()]
 
 
+def test_an_unforeseen_error_is_told_with_no_personal_path():
+    assert unexpected(OSError(r"cannot read C:\Users\Zoë\salaries.csv"))[1] == "OSError: cannot read <path>"
+
+
 def test_another_xlwings_template_is_refused():
     with pytest.raises(WorkbookError, match="this version of xlwings"):
         bridge_class("Sub RunPython()\nEnd Sub\n", "")
@@ -236,6 +244,49 @@ def test_the_doctor_on_windows_finds_each_fault_until_none_is_left(pretend, pyth
     assert "another Python" in failures()["Add-in"]
     (home / XLSTART).write_text("")
     assert "damaged" in failures()["Add-in"]
+
+
+def test_the_doctor_segments_the_example_in_another_process(monkeypatch, tmp_path):
+    assert doctor._analysis().ok
+    monkeypatch.setattr(doctor, "EXAMPLE", tmp_path / "gone.xlsx")
+    assert "gone.xlsx" in doctor._analysis().detail
+
+
+@pytest.mark.parametrize(
+    ("analysis", "cause", "remedy"),
+    [
+        ('[ "$OPENBLAS_CORETYPE" = Sandybridge ] || kill -ILL $$', "crashed", "setx OPENBLAS_CORETYPE Sandybridge"),
+        ("kill -ILL $$", "crashed", "Run the installer"),
+        ("echo 'An Application Control policy has blocked this file.' >&2; exit 1", "blocked", "Smart App Control"),
+    ],
+)
+def test_an_analysis_that_fails_gets_the_remedy_for_its_cause(pretend, python, analysis, cause, remedy):
+    pretend("Windows")
+    python(f'ulimit -c 0; case "$4" in *segment*) {analysis};; esac; echo excel')
+    (check,) = [check for check in setup.doctor() if check.name == doctor.ANALYSIS]
+    assert not check.ok and cause in check.detail and remedy in check.remedy
+
+
+def test_a_mac_that_guards_offices_folder_is_told_the_ways_round(pretend, python, monkeypatch, tmp_path):
+    def guarded(call):
+        def refuse(path, *arguments, **keywords):
+            if "Group Containers" in str(path):
+                raise PermissionError(errno.EPERM, "Operation not permitted")
+            return call(path, *arguments, **keywords)
+
+        return refuse
+
+    home = pretend("Darwin")
+    python()
+    for module, name in (os, "stat"), (os, "mkdir"), (io, "open"):
+        monkeypatch.setattr(module, name, guarded(getattr(module, name)))
+    with pytest.raises(WorkbookError, match=f"{MAC_REFUSED}.*Files & Folders.*--dir"):
+        setup.install()
+    assert [check.name for check in setup.doctor() if MAC_REFUSED in check.remedy] == ["Add-in"]
+    setup.install(tmp_path / "own")
+    assert failures(tmp_path / "own") == {}
+    setup.uninstall(tmp_path / "own")
+    assert files_in(home) == files_in(tmp_path / "own") == []
 
 
 def test_the_doctor_on_a_mac_checks_the_script_and_the_versions(pretend, python, monkeypatch):

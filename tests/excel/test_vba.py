@@ -255,7 +255,7 @@ def test_the_mac_interpreter_survives_the_shell(mac):
         ({"may_start_programs": False}, "Security software"),
         (
             {"exit_code": 1, "log": "Traceback\n" + "x\n" * 900 + "ImportError: numpy"},
-            "(?s)doctor.*ImportError: numpy$",
+            "(?s)Self-test.*report it.*ImportError: numpy$",
         ),
         ({"exit_code": 1}, "stopped unexpectedly"),
         ({"exit_code": 1, "log": "The table has 2 rows."}, "^The table has 2 rows.$"),
@@ -272,7 +272,7 @@ def test_a_failure_on_windows_is_one_message_and_frees_the_status_bar(windows, f
 
 @pytest.mark.parametrize(
     ("fault", "words"),
-    [({"script_exists": False}, "Run kmeans-xl install"), ({"log": "sh: python: not found"}, "not found")],
+    [({"script_exists": False}, "run the installer again"), ({"log": "sh: python: not found"}, "not found")],
 )
 def test_a_failure_to_start_on_a_mac_is_one_message(mac, fault, words):
     vars(mac.world).update(fault)
