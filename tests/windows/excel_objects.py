@@ -124,7 +124,10 @@ class Range(Object):
     def SpecialCells(self, Type, Value):
         shown = [i for i in self.rows if not self.Worksheet.grid.row_dimensions[i].hidden]
         visible = Range(self.Worksheet, shown[0], self.Column, shown[0], self.columns[-1])
-        visible.areas = [Range(self.Worksheet, i, self.Column, i, self.columns[-1]) for i in shown]
+        # One area for each run of rows, as in Excel. Each area costs several calls.
+        tops, bottoms = (sorted(set(shown) - {i + step for i in shown}) for step in (1, -1))
+        runs = zip(tops, bottoms, strict=True)
+        visible.areas = [Range(self.Worksheet, top, self.Column, bottom, self.columns[-1]) for top, bottom in runs]
         return visible
 
 

@@ -5,52 +5,8 @@ from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
 
-import openpyxl
-import pytest
-from pyopenvba.interpreter._values import VBAInt
-
 from tests.excel.vba_host import NO
-from tests.windows import excel_server
-from tests.windows.excel_objects import Workbook
 from tests.windows.program import CAFE_CLUSTERS, CAFES
-from tests.windows.real_world import real_desktop
-
-AWKWARD_NAME = "k=3 l'été 売 100% & co.xlsx"
-OFFICE = r"C:\Program Files (x86)\Microsoft Office\root\Office16"
-
-
-@pytest.fixture(scope="session")
-def server():
-    return excel_server.start()
-
-
-@pytest.fixture
-def excel(server):
-    server.books.clear()
-    with excel_server.message_boxes(server) as server.boxes:
-        yield server
-    assert server.StatusBar is False and server.ScreenUpdating and server.EnableEvents and server.DisplayAlerts
-
-
-@pytest.fixture
-def desktop(add_in, excel, monkeypatch):
-    desktop = real_desktop(add_in)
-    monkeypatch.setattr(desktop.application.vba_member("Hwnd"), "getter", lambda _: VBAInt(excel.Hwnd))
-    monkeypatch.setattr(desktop.application.vba_member("Path"), "getter", lambda _: OFFICE)
-    desktop.book.name = AWKWARD_NAME
-    return desktop
-
-
-@pytest.fixture
-def open_book(excel):
-    def make(rows, name=AWKWARD_NAME):
-        content = openpyxl.Workbook()
-        for row in rows:
-            content.active.append(row)
-        excel.books.append(Workbook(name, content))
-        return excel.books[-1]
-
-    return make
 
 
 def clusters(sheet, count=5):

@@ -1,10 +1,10 @@
 """What install.cmd and install.command do once they have found a Python. It needs only the standard library.
 
-    install.py --check    Exit with 0 if this Python will do.
-    install.py HOME       Install into that folder.
+    installer.py --check    Exit with 0 if this Python will do.
+    installer.py HOME       Install into that folder.
 
-Each run makes a new environment. The add-in is pointed at it only once it has passed the doctor's checks, and the
-older ones are removed last, so a failure leaves the earlier install working.
+Each run makes a new environment. The add-in is pointed at it only once it has passed the doctor's checks, which
+include an analysis. The older ones are removed last, so a failure leaves the earlier install working.
 """
 
 import importlib.util
@@ -16,12 +16,24 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+import tomllib
 from pathlib import Path
 
-PROJECT = Path(__file__).resolve().parents[1]
+SUPPORT = Path(__file__).resolve().parent
+PROJECT = SUPPORT.parents[1]
+sys.path.insert(0, str(PROJECT))
+
+from kmeans_xl.excel.folders import ADD_IN, MAC_REFUSED, unusable_characters  # noqa: E402 - from the download
+
+TESTED_PYTHON = (SUPPORT / "python-version.txt").read_text("ascii").strip()
 ON_WINDOWS = os.name == "nt"
 PYTHON_IN_ENVIRONMENT = Path("Scripts/python.exe" if ON_WINDOWS else "bin/python")
-OLDEST_PYTHON = (3, 11)
+EXAMPLE = "example.xlsx"
+ELSEWHERE = (
+    r"Make a folder such as C:\Tools, and drag it onto install.cmd."
+    if ON_WINDOWS
+    else "In Terminal, give install.command another folder, such as /Users/Shared."
+)
 # What pip prints, and the remedy. The first that matches is taken.
 PIP_FAILURES = {
     r"ProxyError|Proxy Authentication": (
@@ -45,11 +57,11 @@ class InstallError(Exception):
 
 
 def is_suitable() -> bool:
-    # Excel cannot see the files that the Microsoft Store's Python writes. pandas has no 32-bit packages.
     return (
-        sys.version_info >= OLDEST_PYTHON
-        and sys.maxsize > 2**32
-        and "windowsapps" not in sys.base_prefix.lower()
+        sysconfig.get_python_version() == TESTED_PYTHON
+        and sys.maxsize > 2**32  # pandas has no 32-bit packages
+        and sysconfig.get_platform() != "win-arm64"  # xlwings has no DLLs for it
+        and "windowsapps" not in sys.base_prefix.lower()  # Excel cannot see what the Microsoft Store's Python writes
         and not sysconfig.get_config_var("Py_GIL_DISABLED")
         and importlib.util.find_spec("ensurepip") is not None
     )
@@ -81,20 +93,28 @@ def kmeans_xl(python: Path, *arguments: str, quiet: bool = False) -> tuple[bool,
     return run(python, "-P", "-m", "kmeans_xl", *arguments, quiet=quiet)
 
 
+def pip_install(python: Path, *arguments: str) -> bool:
+    """False if pip fails for a cause that has no known remedy."""
+    flags = ("--only-binary=:all:", "--disable-pip-version-check", "--no-input", "--no-warn-script-location")
+    succeeded, output = run(python, "-P", "-m", "pip", "install", *flags, "-c", SUPPORT / "constraints.txt", *arguments)
+    for sign, remedy in PIP_FAILURES.items():
+        if not succeeded and re.search(sign, output):
+            raise InstallError(remedy)
+    return succeeded
+
+
 def install_packages(python: Path) -> None:
-    pip = (python, "-P", "-m", "pip", "install", "--only-binary=:all:", "--disable-pip-version-check", "--no-input")
-    for extra in ("[fast]", ""):
-        succeeded, output = run(*pip, f"{PROJECT}{extra}")
-        if succeeded:
+    # The build tools go into the environment, as the constraints would not hold in one that pip makes for them.
+    tools = tomllib.loads((PROJECT / "pyproject.toml").read_text("utf-8"))["build-system"]["requires"]
+    if not tools or pip_install(python, *tools):
+        if pip_install(python, "--no-build-isolation", f"{PROJECT}[fast]"):
             return
-        for sign, remedy in PIP_FAILURES.items():
-            if re.search(sign, output):
-                raise InstallError(remedy)
-        if extra:
-            print("Trying without the speed-up for large tables, which may not exist for this computer.")
+        print("Trying without the speed-up for large tables, which may not exist for this computer.")
+        if pip_install(python, "--no-build-isolation", str(PROJECT)):
+            return
     raise InstallError(
-        f"The packages could not be installed for Python {sys.version.split()[0]}; the lines above say why. "
-        "If one has no version for it, install Python 3.13 from python.org."
+        "The packages could not be installed; the lines above say why. If your company has its own store of Python "
+        f"packages, ask your IT desk to add those in {SUPPORT / 'constraints.txt'}."
     )
 
 
@@ -107,21 +127,37 @@ def try_out(python: Path) -> None:
                 raise InstallError(f"The new version does not work here.\n{output}")
 
 
-def install_add_in(python: Path) -> None:
-    while not kmeans_xl(python, "install")[0]:
-        if not agrees("If Excel is open, quit it now. Try again?"):
-            raise InstallError("The add-in could not be put in place. Quit Excel, and see the lines above.")
+def place_of_add_in(home: Path) -> tuple[str, ...]:
+    """The flags that name it. Once the user has listed an add-in in `home`, every upgrade must replace that one."""
+    return ("--dir", str(home)) if (home / ADD_IN).exists() else ()
+
+
+def install_add_in(home: Path, python: Path) -> None:
+    place = place_of_add_in(home)
+    while True:
+        succeeded, output = kmeans_xl(python, "install", *place, quiet=True)
+        if succeeded:
+            return
+        if MAC_REFUSED in output and not place:
+            place = ("--dir", str(home))
+            continue
+        print(output)
+        if not agrees("Do what that says. Try again?"):
+            raise InstallError("The add-in could not be put in place; the lines above say why.")
 
 
 def write_launchers(home: Path, python: Path) -> None:
-    """The command line under a name that lasts, and an uninstaller to double-click."""
+    """The command line under a name that lasts, and two of its commands to double-click."""
     relative = python.relative_to(home)
     if ON_WINDOWS:
         start = f'@"%~dp0{relative}" -P -m kmeans_xl'
-        scripts = {"kmeans-xl.cmd": f"{start} %*\n", "uninstall.cmd": f"{start} uninstall\n@pause\n"}
+        scripts = {"kmeans-xl.cmd": f"{start} %*\n"}
+        scripts |= {f"{name}.cmd": f"{start} {name}\n@pause\n" for name in ("doctor", "uninstall")}
     else:
         start = f'#!/bin/sh\nexec "$(dirname "$0")/{relative}" -P -m kmeans_xl'
-        scripts = {"kmeans-xl": f'{start} "$@"\n', "uninstall.command": f"{start} uninstall\n"}
+        place = ' --dir "$(dirname "$0")"' if place_of_add_in(home) else ""
+        scripts = {"kmeans-xl": f'{start} "$@"\n'}
+        scripts |= {f"{name}.command": f"{start} {name}{place}\n" for name in ("doctor", "uninstall")}
     for name, text in scripts.items():
         (home / name).write_text(text, "ascii")
         (home / name).chmod(0o755)
@@ -129,6 +165,7 @@ def write_launchers(home: Path, python: Path) -> None:
 
 def install(home: Path) -> None:
     earlier = {int(path.name[4:]): path for path in home.glob("env-*") if path.name[4:].isdecimal()}
+    earlier_place = place_of_add_in(home)
     environment = home / f"env-{max(earlier, default=0) + 1}"
     python = environment / PYTHON_IN_ENVIRONMENT
     try:
@@ -137,27 +174,30 @@ def install(home: Path) -> None:
             raise InstallError(f"No environment could be made in {home}. Check that you may write there.")
         print("2 of 4: downloading and installing the packages", flush=True)
         install_packages(python)
-        print("3 of 4: installing the add-in", flush=True)
+        print("3 of 4: trying it on the example", flush=True)
         try_out(python)
-        install_add_in(python)
+        print("4 of 4: installing the add-in", flush=True)
+        install_add_in(home, python)
     except (InstallError, OSError, KeyboardInterrupt) as error:
         shutil.rmtree(environment, ignore_errors=True)
         unchanged = "Nothing was changed: if you had installed it before, that still works."
         raise InstallError(f"{str(error) or 'Stopped.'}\n{unchanged}") from None
     write_launchers(home, python)
-    print("4 of 4: checking it", flush=True)
-    if not kmeans_xl(python, "doctor")[0]:
+    if not (home / EXAMPLE).exists():  # the user may have saved work in it
+        shutil.copyfile(SUPPORT.parent / EXAMPLE, home / EXAMPLE)
+    if not kmeans_xl(python, "doctor", *place_of_add_in(home))[0]:
         raise InstallError("The add-in is installed, but a check failed. The line under FAIL gives the remedy.")
-    for path in earlier.values():
-        shutil.rmtree(path, ignore_errors=True)
+    if place_of_add_in(home) == earlier_place:  # otherwise the earlier add-in is still there, and starts one of these
+        for path in earlier.values():
+            shutil.rmtree(path, ignore_errors=True)
 
 
 def main(argument: str) -> int:
     if argument == "--check":
         return 0 if is_suitable() else 1
     home = Path(argument).absolute()
-    if not (PROJECT / "pyproject.toml").is_file():
-        print("The rest of kmeans_xl is not here. Unpack the whole download, and start the installer from there.")
+    if unusable := unusable_characters(str(home)):
+        print(f"Excel cannot use the path {home}, which contains {unusable}. {ELSEWHERE}")
         return 1
     print(f"This installs kmeans_xl for you alone, in {home}")
     if not agrees("It downloads about 100 MB of Python packages. Go on?"):
@@ -168,15 +208,25 @@ def main(argument: str) -> int:
     except (InstallError, OSError) as error:
         print(f"\n{error}\nThen start the installer again.")
         return 1
+    print("\nDone. Quit Excel if it is open, and start it.")
+    if place_of_add_in(home):
+        print(
+            "macOS keeps the installer out of Excel's start-up folder. So in Excel, choose Tools, Excel Add-ins, "
+            f"Browse, press Shift+Cmd+G, and enter {home / ADD_IN}. Once is enough.\n"
+            f"If the start-up folder has an earlier {ADD_IN}, delete that first: docs/install.md says how."
+        )
     print(
-        "\nDone. Quit Excel if it is open, and start it. Click a cell of your table, "
-        "and press Cluster Analysis on the K-means tab.\n"
-        f"To remove it, double-click uninstall in {home}, and then delete that folder."
+        "Click a cell of your table, and press Cluster Analysis on the K-means tab.\n"
+        f"An example to try: {home / EXAMPLE}\n"
+        "If something goes wrong, double-click doctor in that folder.\n"
+        "To remove kmeans_xl, double-click uninstall there, and then delete the folder."
     )
     return 0
 
 
 if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit("Start install.cmd on Windows, or install.command on a Mac. They are in the folder above this one.")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # pip draws lines that a code page may lack
     sys.exit(main(sys.argv[1]))
