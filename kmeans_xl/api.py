@@ -14,11 +14,12 @@ import pandas as pd
 from kmeans_xl.analysis import Analysis, Model, Result, load, run
 from kmeans_xl.delivery import Delivery, NewSheet
 from kmeans_xl.errors import InputError
+from kmeans_xl.finding import as_table
 from kmeans_xl.messages import Wording, as_keywords, sentences
 from kmeans_xl.options import READ_OPTIONS, SEGMENT_DEFAULTS, Options, ReadOptions, SourcePlace
 from kmeans_xl.options.keywords import Keywords
 from kmeans_xl.progress import READING, Progress, pulsing, silent
-from kmeans_xl.table import Table, as_table
+from kmeans_xl.table import Table
 
 __all__ = ["Model", "Result", "analyze", "cluster", "load", "rerun", "segment", "teach"]
 
@@ -202,15 +203,24 @@ def run_again(
     if not _is_path(source):
         raise InputError("rerun takes the workbook that holds a report: its path, or an xlwings Book or Sheet.")
 
-    from kmeans_xl import files
+    from kmeans_xl import files, report
 
     files.check_destination(source, output, in_place, writes=writes)
-    cells = files.read_report(source, sheet)
-    found = files.read_source(source, cells)
+    sheets = files.sheet_rows(source, sheet)
+    if sheet is None:
+        cells = report.latest_report(sheets.items(), Path(source).name)
+    else:
+        cells = report.options_on(next(iter(sheets.values()), ()))
+    reading = cells.place.reading
+    if cells.place.visible_only or "," in (reading.range or ""):
+        raise InputError(
+            "This report is of visible rows or of separate areas, which only an open workbook can give. Press Run "
+            'Again in Excel, or give one range and set visible_only to false under "Where the table is".'
+        )
+    with cells.reading_source():
+        found = files.read_table(source, reading)
     add_sheets = partial(_add_to_file, found, output, in_place, None)
-    return Origin(found.table, add_sheets, files.place_in_output(found, cells.place.reading)), cells.run(
-        found.table, progress
-    )
+    return Origin(found.table, add_sheets, files.place_in_output(found, reading)), cells.run(found.table, progress)
 
 
 def teach(

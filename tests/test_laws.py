@@ -1,6 +1,7 @@
 """What must hold for every table, tried through the public API."""
 
 import csv
+import io
 import tempfile
 from pathlib import Path
 
@@ -155,3 +156,75 @@ def test_size_limits_hold_and_are_not_enforced_on_new_rows(table, k, slack):
     result = kx.cluster(table, k, min_size=low, max_size=high, effort="quick")
     assert result.labels.value_counts().between(low, high).sum() == k
     assert "not enforced" in " ".join(result.predict(table).attrs["notes"])
+
+
+@st.composite
+def messy_tables(draw):
+    """More rows than any rule samples, with columns whose part could hang on which rows it sees."""
+    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    rows = draw(st.sampled_from([90, 400]))
+    food, drink = rng.normal(50, 9, rows).round(1), rng.lognormal(3, 1, rows).round(2)
+    columns = {
+        "Food": food,
+        "Drink": drink,
+        "Total": (food + drink + 5 * (rng.random(rows) < 0.1)).round(2),  # at the edge of counting as their sum
+        "Q1": rng.integers(1, 6, rows),
+        "Q2": rng.integers(0, 11, rows),
+        "Q3": rng.integers(0, 11, rows),
+        "Volume": np.where(rng.random(rows) < 0.06, "varies", [f"{n} ml" for n in rng.integers(100, 900, rows)]),
+        "Stage": rng.integers(0, 3, rows),
+    }
+    names = draw(st.lists(st.sampled_from(list(columns)[3:]), unique=True))
+    return pd.DataFrame({name: columns[name] for name in ["Food", "Drink", "Total", *names]})
+
+
+def segmented(data, **options):
+    result = kx.segment(data.reset_index(drop=True), 3, effort="quick", **options)
+    return result.tables["columns"].to_dict(), result.labels.fillna(0)
+
+
+@few
+@given(messy_tables(), st.booleans())
+def test_sorting_by_any_column_changes_no_decision_and_no_cluster(table, ascending):
+    plan, clusters = segmented(table)
+    for name in table:
+        ordered = table.sort_values(name, ascending=ascending)
+        other_plan, others = segmented(ordered)
+        assert other_plan == plan, name
+        assert others.tolist() == clusters[ordered.index].tolist(), name
+
+
+@few
+@given(st.integers(0, 10**6), st.sampled_from(["Revenue", "Erlös", "x9"]))
+def test_sorting_lines_by_any_column_changes_no_item(seed, amount):
+    rng = np.random.default_rng(seed)
+    sizes = rng.geometric(0.45, 80)
+    lines = pd.DataFrame(
+        {
+            "Beleg": np.repeat(np.arange(80) + 31, sizes),
+            "Zeile": np.concatenate([np.arange(size) + 1 for size in sizes]),
+            "Customer": np.repeat([f"c{n}" for n in rng.integers(20, size=80)], sizes),
+            amount: rng.choice(np.arange(1000, 9999), sizes.sum(), replace=False),
+        }
+    )
+    plan, clusters = segmented(lines, group_by="Customer")
+    assert [name for name, role in plan["role"].items() if role == "Cluster"] == ["Lines", amount]
+    for name in lines:
+        other_plan, others = segmented(lines.sort_values(name), group_by="Customer")
+        assert (other_plan, others.to_dict()) == (plan, clusters.to_dict()), name
+
+
+def test_a_short_scale_among_long_ones_is_clustered_however_the_rows_are_sorted():
+    """Sorted by Q2, its first 64 rows hold one value, which is no scale."""
+    rng = np.random.default_rng(0)
+    survey = pd.DataFrame(rng.integers([1, 0, 0, 18, 150], [6, 11, 11, 80, 200], (900, 5)))
+    survey.columns = ["Q1", "Q2", "Q3", "Age", "Height"]
+    assert kx.segment(survey.sort_values("Q2").reset_index(drop=True), 2, effort="quick").columns == list(survey)
+
+
+@few
+@given(messy_tables())
+def test_a_saved_plan_puts_its_own_rows_where_they_were(table):
+    result, file = kx.segment(table, 3, effort="quick"), io.BytesIO()
+    result.model.save(file)
+    assert kx.load(io.BytesIO(file.getvalue())).predict(table.iloc[::-1, ::-1]).sort_index().equals(result.labels)

@@ -14,6 +14,7 @@ import kmeans_xl as kx
 from kmeans_xl.cli import main
 from kmeans_xl.cli.arguments import parse
 from kmeans_xl.cli.wording import as_flags
+from kmeans_xl.columns import Role, Transform
 from kmeans_xl.excel.wording import (
     COLUMN_CELLS,
     CONTROLS,
@@ -23,7 +24,6 @@ from kmeans_xl.excel.wording import (
     as_settings,
 )
 from kmeans_xl.messages import as_keywords, info, remedy, sentences, warning
-from kmeans_xl.report.columns_table import ROLES, TRANSFORMS
 
 RNG = np.random.default_rng(0)
 LOPSIDED = pd.DataFrame({"Income": RNG.normal(50_000, 9_000, 40), "Visits": RNG.normal(5, 1, 40)})
@@ -70,7 +70,7 @@ def test_the_first_tab_is_not_sent_to_controls_that_it_lacks():
 
 
 def test_the_cells_that_remedies_name_are_in_the_reports_lists():
-    assert all(word in {"Role": ROLES, "Transform": TRANSFORMS}[heading] for heading, word in COLUMN_CELLS.values())
+    assert all(word in list({"Role": Role, "Transform": Transform}[heading]) for heading, word in COLUMN_CELLS.values())
 
 
 def test_warnings_come_first_and_keep_their_order():

@@ -11,11 +11,12 @@ from kmeans_xl.analysis.geometry import Geometry
 from kmeans_xl.analysis.runs import Run
 from kmeans_xl.analysis.variables import Imbalance, Variables
 from kmeans_xl.arrays import Mask
+from kmeans_xl.columns import spread
+from kmeans_xl.columns.places import coordinate_names
 from kmeans_xl.core import globe
 from kmeans_xl.core.symlog import Knees, knee_of
 from kmeans_xl.messages import Note, Remedy, counted, info, listed, named, percent, quoted, remedy, warning
 from kmeans_xl.options import Options
-from kmeans_xl.preprocess import balance, geo
 from kmeans_xl.preprocess.dataset import name_rows, observed
 from kmeans_xl.preprocess.outliers import find_far
 
@@ -77,7 +78,7 @@ class _LongTails:
     def knees(self) -> Knees:
         transformer = self.run.transformer
         columns = observed(self.run.dataset, range(len(transformer.amounts)))
-        return {j: knee_of(columns[j]) for j in balance.long_tailed(columns) if j not in transformer.knees}
+        return {j: knee_of(columns[j]) for j in spread.long_tailed(columns) if j not in transformer.knees}
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -151,7 +152,7 @@ def _took_clusters(run: Run, rows: Mask, noun: str) -> str:
 
 
 def _suggest_geo(run: Run) -> Iterator[Note]:
-    latitudes, longitudes = geo.coordinate_names(run.transformer.amounts)
+    latitudes, longitudes = coordinate_names(run.transformer.amounts)
     if not latitudes or not longitudes or latitudes[0] == longitudes[0]:
         return
     pair = [run.transformer.numeric.index(names[0]) for names in (latitudes, longitudes)]

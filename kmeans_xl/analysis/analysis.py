@@ -15,6 +15,7 @@ from kmeans_xl.analysis.projection import Projection, project
 from kmeans_xl.analysis.runs import Run, lazy
 from kmeans_xl.analysis.tables import Tables
 from kmeans_xl.analysis.variables import Variables
+from kmeans_xl.columns import Plan
 from kmeans_xl.messages import Note, Wording, as_keywords
 from kmeans_xl.options import Options
 from kmeans_xl.preprocess import Dataset
@@ -65,7 +66,7 @@ class Analysis:
     @lazy
     def notes(self) -> tuple[Note, ...]:
         """What was done, and what the user should act on."""
-        return (*self.run.decisions.explain(self.dataset.notes), *advice.notes(self.run, self.geometry, self.variables))
+        return (*self.dataset.notes, *advice.notes(self.run, self.geometry, self.variables))
 
     @lazy
     def projection(self) -> Projection:
@@ -76,7 +77,13 @@ class Analysis:
         return classifier_of(self.run, self.geometry, self.variables, self.descriptions.names)
 
 
-def run(table: Table, options: Options, progress: Progress = silent, wording: Wording = as_keywords) -> Analysis:
+def run(
+    table: Table,
+    options: Options,
+    progress: Progress = silent,
+    wording: Wording = as_keywords,
+    earlier: Plan | None = None,
+) -> Analysis:
     """Cluster the table. Everything beyond the fit is computed when it is first asked for."""
     with pulsing(progress, "Preparing the table") as repeating:
-        return Analysis.of(fit_table(table, options, repeating, wording))
+        return Analysis.of(fit_table(table, options, repeating, wording, earlier))

@@ -1,6 +1,5 @@
 """What it takes to put new rows into the clusters of an earlier run."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,19 +15,18 @@ from kmeans_xl.analysis.partition import Membership
 from kmeans_xl.analysis.runs import Run
 from kmeans_xl.analysis.variables import Variables
 from kmeans_xl.arrays import Floats, Ints, Mask
+from kmeans_xl.columns import Plan, select_new_rows
 from kmeans_xl.core.distribution import Distribution
 from kmeans_xl.core.symlog import mean_on_scale
 from kmeans_xl.errors import InputError
+from kmeans_xl.finding.frames import as_one_row
 from kmeans_xl.messages import Note, Wording, as_keywords, counted, info, named, quoted
-from kmeans_xl.preprocess import Dataset, geo, select_known
+from kmeans_xl.preprocess import Dataset, dataset_of, geo
 from kmeans_xl.preprocess.categories import UNSEEN
 from kmeans_xl.preprocess.dataset import name_rows
-from kmeans_xl.preprocess.recode import Recoding, recodings_of, with_recodings
 from kmeans_xl.preprocess.transform import Transformer
-from kmeans_xl.preprocess.values import BLANK_CATEGORY
 from kmeans_xl.table import Table
-from kmeans_xl.table.recipe import Recipe
-from kmeans_xl.table.reshaping.reshape import reshape_again
+from kmeans_xl.table.values import BLANK_CATEGORY
 
 # A new row is out of a cluster's reach beyond this multiple of it. Unlike the rule for outliers, this
 # judges each row alone, against the model, whatever other rows come with it.
@@ -49,10 +47,12 @@ class Classifier:
     size_limits: tuple[float | None, float | None]
     names: tuple[str, ...]  # of the clusters
     means: Floats | None  # (k, p) in the user's units, if logs keep them from following from the centres
-    recodings: Mapping[str, Recoding]  # by column, for those whose cells are not read as they are
-    line_recodings: Mapping[str, Recoding]  # the same for the lines that are rolled up
-    partial: bool  # a blank counts in no distance, and `fill` only keeps its row
-    recipe: Recipe | None  # how the table was reshaped
+    plan: Plan
+
+    @property
+    def partial(self) -> bool:
+        """Whether a blank counts in no distance, so that `fill` only keeps its row."""
+        return self.plan.missing == "partial"
 
     @property
     def columns(self) -> list[str]:
@@ -69,21 +69,18 @@ class Classifier:
 
 
 def classifier_of(run: Run, geometry: Geometry, variables: Variables, names: tuple[str, ...]) -> Classifier:
-    table, options = run.dataset.table, run.options
+    options = run.options
     return Classifier(
         transformer=run.transformer,
         criterion=options.criterion,
         centres=geometry.centres.copy(),
         metric=run.fit.metric,
         reach=_reach(run.partition.groups, np.where(variables.far, 0, geometry.distances)),
-        fill=_fill(run.dataset, run.transformer) if options.missing in ("mean", "partial") else None,
+        fill=_fill(run.dataset, run.transformer) if run.plan.missing in ("mean", "partial") else None,
         size_limits=(options.min_size, options.max_size),
         names=names,
-        recodings=recodings_of(table, run.columns),
-        line_recodings=recodings_of(table.lines.table, table.lines.table.names) if table.lines else {},
-        partial=run.dataset.partial,
         means=variables.centroid_values.copy() if run.transformer.knees else None,
-        recipe=table.recipe,
+        plan=run.plan,
     )
 
 
@@ -93,10 +90,8 @@ def _reach(groups: Membership, distances: Floats) -> Floats:
     return np.maximum(groups.extremes(distances)[1], groups.shares @ groups.means(distances))
 
 
-def _fill(dataset: Dataset, transformer: Transformer) -> Floats | None:
+def _fill(dataset: Dataset, transformer: Transformer) -> Floats:
     """The very numbers that the blanks were filled with, so that these rows get the same labels again."""
-    if transformer.coordinates:
-        return None
     filled = dataset.filled
     return np.array(
         [
@@ -140,13 +135,7 @@ class Assignment:
 def assign(model: Classifier, table: Table, wording: Wording = as_keywords) -> Assignment:
     """Give each row of the table the cluster whose centroid is nearest by the model's criterion."""
     transformer = model.transformer
-    if model.recipe:
-        placed = {table.position(name): recoding for name, recoding in model.line_recodings.items()}
-        table = with_recodings(table, {j: recoding for j, recoding in placed.items() if j is not None})
-        table = reshape_again(table, model.recipe, model.columns)
-    dataset = select_known(
-        table, transformer.numeric, transformer.categorical, model.fill, model.recodings, model.partial
-    )
+    dataset = dataset_of(select_new_rows(model.plan, as_one_row(table, model.columns)), model.fill)
     if transformer.coordinates:
         dataset = geo.without_impossible(dataset, geo.impossible_cells(dataset))
     matrix = transformer.matrix(dataset.values, dataset.categories)

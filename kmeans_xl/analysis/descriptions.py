@@ -15,9 +15,9 @@ from kmeans_xl.analysis.profiles import Profile, profiles
 from kmeans_xl.analysis.runs import Run, lazy
 from kmeans_xl.analysis.variables import Variables
 from kmeans_xl.arrays import Floats, Mask
-from kmeans_xl.options import Options
-from kmeans_xl.preprocess import Dataset, values
-from kmeans_xl.preprocess.roles import describing_columns
+from kmeans_xl.columns.plan import Describes, Plan
+from kmeans_xl.preprocess import Dataset
+from kmeans_xl.table import values
 
 if TYPE_CHECKING:
     pass
@@ -38,10 +38,11 @@ class Described(NamedTuple):
     strength: str
 
 
-def described(dataset: Dataset, options: Options, partition: Partition) -> list[Described]:
+def described(dataset: Dataset, plan: Plan, partition: Partition) -> list[Described]:
     """As in FactoMineR's catdes. The column in which the clusters differ most comes first."""
     columns = []
-    for column, is_category in describing_columns(dataset, options):
+    for entry in (entry for entry in plan.columns if entry.describes):
+        column, is_category = dataset.table.columns[dataset.table.find(entry.name)], entry.describes is Describes.SHARES
         known = values.present(column, dataset.used, categorical=is_category)
         if dataset.weights is not None:
             known &= dataset.weights > 0
@@ -103,4 +104,4 @@ class Descriptions:
 
     @lazy
     def described(self) -> list[Described]:
-        return described(self.run.dataset, self.run.options, self.run.partition)
+        return described(self.run.dataset, self.run.plan, self.run.partition)

@@ -1,4 +1,4 @@
-"""The eager part of an analysis: select, scale, fit."""
+"""The eager part of an analysis: plan, prepare, fit."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -12,14 +12,12 @@ from kmeans_xl.analysis.finalize import in_given_weights, settle
 from kmeans_xl.analysis.gaps import Gaps, gaps_of
 from kmeans_xl.analysis.runs import Run
 from kmeans_xl.arrays import Floats
+from kmeans_xl.columns import Plan, make_plan
 from kmeans_xl.core import FitParams, SingularError
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Wording, counted, named, quoted
 from kmeans_xl.options import OPTIONS, Options, check_name_count
-from kmeans_xl.preprocess import Dataset
-from kmeans_xl.preprocess.auto import decide
-from kmeans_xl.preprocess.items import items_of
-from kmeans_xl.preprocess.prepare import prepare
+from kmeans_xl.preprocess import Dataset, prepare
 from kmeans_xl.preprocess.transform import Transformer
 from kmeans_xl.progress import Progress
 from kmeans_xl.table import Table
@@ -28,12 +26,12 @@ if TYPE_CHECKING:  # a run with a given k does not load it
     from kmeans_xl.choose_k import KSelection
 
 
-def fit_table(table: Table, options: Options, progress: Progress, wording: Wording) -> Run:
+def fit_table(table: Table, options: Options, progress: Progress, wording: Wording, earlier: Plan | None) -> Run:
     fingerprint = table.fingerprint
-    table, options = items_of(table, options)
-    decisions = decide(table, options)
-    options = decisions.options
-    dataset, transformer = prepare(table, options)
+    planned = make_plan(table, options, earlier)
+    plan, options = planned.selection.plan, planned.options
+    dataset, transformer = prepare(planned.selection)
+    dataset = replace(dataset, notes=planned.explain(dataset.notes))
     if len(dataset.used) < 2 and not isinstance(options.k, int):
         raise InputError("There is only 1 row, which is too few to look for groups. Give a table with more rows.")
     matrix = transformer.matrix(dataset.values, dataset.categories)
@@ -56,7 +54,9 @@ def fit_table(table: Table, options: Options, progress: Progress, wording: Wordi
         k_selection = k_selection and k_selection.with_fit(fit)
     matrix = gaps.filled(matrix, fit.centres, fit.labels)
     fit = in_given_weights(fit, dataset.weights, params.minimised)
-    return Run(decisions, dataset, transformer, matrix, gaps, params, fit, k_selection, wording, fingerprint)
+    return Run(
+        plan, options, planned.draft, dataset, transformer, matrix, gaps, params, fit, k_selection, wording, fingerprint
+    )
 
 
 def _fit_with_gaps(

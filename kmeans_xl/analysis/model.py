@@ -7,8 +7,8 @@ import pandas as pd
 
 from kmeans_xl.analysis.classifier import Classifier, assign
 from kmeans_xl.analysis.model_file import ModelFile, read_model, write_model
+from kmeans_xl.finding import as_table
 from kmeans_xl.messages import as_keywords, counted, named, sentences
-from kmeans_xl.table import as_table
 
 
 class Model:

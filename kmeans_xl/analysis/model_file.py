@@ -1,36 +1,28 @@
 """A model as versioned JSON, described in docs/model-format.md. Nothing in a loaded file is trusted."""
 
-import datetime as dt
 import json
 import os
-from dataclasses import asdict
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
 from kmeans_xl.analysis.classifier import Classifier
-from kmeans_xl.arrays import Floats
+from kmeans_xl.analysis.json_fields import DamageError, field, numbers, one_of, require, texts
+from kmeans_xl.analysis.plan_fields import plan_fields, plan_in, plan_of_version_2
 from kmeans_xl.atomic import check_name, check_writable, write_atomically
 from kmeans_xl.core.criteria import CRITERIA
 from kmeans_xl.core.symlog import Knees
 from kmeans_xl.errors import InputError, WorkbookError
 from kmeans_xl.limits import MAX_COLUMNS, MAX_K, MAX_MODEL_BYTES
 from kmeans_xl.preprocess.categories import CategoryEncoder
-from kmeans_xl.preprocess.recode import Recoding
 from kmeans_xl.preprocess.transform import Transformer, on_globe
-from kmeans_xl.preprocess.units import Unit
-from kmeans_xl.table.recipe import FUNCTIONS, Recipe, Summary
 
 FORMAT = "kmeans_xl model"
-VERSION = 2
+VERSION = 3
 ModelFile = str | os.PathLike[str] | IO[bytes] | IO[str]
 _TABLE_SUFFIXES = {".xlsx", ".xlsm", ".xlsb", ".xls", ".xlam", ".ods", ".csv", ".tsv"}
 _REMEDY = "Save the model again, with --save-model or model.save."
-
-
-class _DamageError(Exception):
-    """What is wrong with a field."""
 
 
 def model_to_text(model: Classifier, indent: int | None = None) -> str:
@@ -46,9 +38,6 @@ def model_to_text(model: Classifier, indent: int | None = None) -> str:
         "offsets": transformer.offsets.tolist(),
         "divisors": transformer.divisors.tolist(),
         "fill": None if model.fill is None else model.fill.tolist(),
-        "partial": model.partial,
-        "recoded": {name: _recoding_fields(recoding) for name, recoding in model.recodings.items()},
-        "recoded_lines": {name: _recoding_fields(recoding) for name, recoding in model.line_recodings.items()},
         "categorical": [
             {"name": c.name, "levels": c.levels, "shares": c.shares.tolist(), "weight": c.weight}
             for c in transformer.encoders
@@ -61,20 +50,9 @@ def model_to_text(model: Classifier, indent: int | None = None) -> str:
         "reach": np.nan_to_num(model.reach).tolist(),
         "min_size": model.size_limits[0],
         "max_size": model.size_limits[1],
-        "reshape": None if model.recipe is None else asdict(model.recipe),
+        **plan_fields(model.plan),
     }
     return json.dumps(fields, indent=indent, separators=None if indent else (",", ":"), allow_nan=False)
-
-
-def _recoding_fields(recoding: Recoding) -> dict[str, Any]:
-    unit, decimal = recoding.unit or (None, ".")
-    return {
-        "answers": recoding.answers,
-        "unit": unit,
-        "decimal": decimal,
-        "codes": recoding.codes,
-        "zero": recoding.zero,
-    }
 
 
 def check_model_path(path: Path) -> None:
@@ -144,13 +122,13 @@ def model_from_text(text: str | bytes, source: str = "The stored model") -> Clas
             f"{source} has format version {version}, and this kmeans_xl reads up to {VERSION}. Upgrade kmeans_xl."
         )
     try:
-        _require(type(version) is int and version >= 1, "version", f"be 1 to {VERSION}")
-        return _model(fields if version == VERSION else _upgraded(fields))
-    except _DamageError as damage:
+        require(type(version) is int and version >= 1, "version", f"be 1 to {VERSION}")
+        return _model(_of_version_2(fields) if version == 1 else fields)
+    except DamageError as damage:
         raise InputError(f"{source} is damaged: {damage}. {_REMEDY}") from None
 
 
-def _upgraded(fields: dict[str, Any]) -> dict[str, Any]:
+def _of_version_2(fields: dict[str, Any]) -> dict[str, Any]:
     """The fields of version 1, with those that version 2 added."""
     centres = fields.get("centres")
     names = [f"Cluster {number + 1}" for number in range(len(centres) if isinstance(centres, list) else 0)]
@@ -159,27 +137,24 @@ def _upgraded(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def _model(fields: dict[str, Any]) -> Classifier:
-    transformer, criterion = _transformer(fields), _field(fields, "criterion")
-    _require(criterion in tuple(CRITERIA), "criterion", f"be one of {', '.join(CRITERIA)}")
-    listed = _field(fields, "centres")
-    _require(isinstance(listed, list) and 1 <= len(listed) <= MAX_K, "centres", f"list 1 to {MAX_K:,} centres")
-    centres = _numbers(fields, "centres", len(listed), transformer.width)
-    _require(transformer.space.can_be_centres(centres), "centres", "lie on the globe")
+    transformer, criterion = _transformer(fields), one_of(fields, "criterion", CRITERIA)
+    listed = field(fields, "centres")
+    require(isinstance(listed, list) and 1 <= len(listed) <= MAX_K, "centres", f"list 1 to {MAX_K:,} centres")
+    centres = numbers(fields, "centres", len(listed), transformer.width)
+    require(transformer.space.can_be_centres(centres), "centres", "lie on the globe")
     metric = None
     if CRITERIA[criterion].inverts_w:
-        metric = _numbers(fields, "metric", transformer.width, transformer.width)
+        metric = numbers(fields, "metric", transformer.width, transformer.width)
     else:
-        _require(_field(fields, "metric") is None, "metric", f"be null under the {criterion} criterion")
-    reach = _numbers(fields, "reach", len(centres))
-    _require(bool((reach >= 0).all()), "reach", "not be negative")
-    fill = None if _field(fields, "fill") is None else _numbers(fields, "fill", len(transformer.numeric))
-    size_limits, names = (_size(fields, "min_size"), _size(fields, "max_size")), _names(fields, "names")
-    _require(len(names) == len(centres), "names", "hold one name for each centre")
-    means = _numbers(fields, "means", len(centres), len(transformer.numeric)) if transformer.knees else None
-    recipe = None if _field(fields, "reshape") is None else _recipe(fields["reshape"])
-    partial = _field(fields, "partial")
-    can_be_partial = fill is not None and CRITERIA[criterion].is_kmeans and not transformer.coordinates
-    _require(partial is False or (partial is True and can_be_partial), "partial", "be false, or go with trace and fill")
+        require(field(fields, "metric") is None, "metric", f"be null under the {criterion} criterion")
+    reach = numbers(fields, "reach", len(centres))
+    require(bool((reach >= 0).all()), "reach", "not be negative")
+    fill = None if field(fields, "fill") is None else numbers(fields, "fill", len(transformer.numeric))
+    size_limits, names = (_size(fields, "min_size"), _size(fields, "max_size")), texts(fields, "names")
+    require(len(names) == len(centres), "names", "hold one name for each centre")
+    means = numbers(fields, "means", len(centres), len(transformer.numeric)) if transformer.knees else None
+    if fields["version"] < 3:
+        fields = fields | {"plan": plan_of_version_2(fields, transformer.numeric, transformer.categorical)}
     return Classifier(
         transformer=transformer,
         criterion=criterion,
@@ -190,124 +165,51 @@ def _model(fields: dict[str, Any]) -> Classifier:
         size_limits=size_limits,
         names=names,
         means=means,
-        recodings=_recodings(fields, "recoded"),
-        line_recodings=_recodings(fields, "recoded_lines"),
-        partial=partial,
-        recipe=recipe,
-    )
-
-
-def _recodings(fields: dict[str, Any], name: str) -> dict[str, Recoding]:
-    entries = _field(fields, name)
-    is_by_column = isinstance(entries, dict) and all(isinstance(entry, dict) for entry in entries.values())
-    _require(is_by_column, name, "hold an object for each of its columns")
-    return {column: _recoding(entry) for column, entry in entries.items()}
-
-
-def _recoding(entry: dict[str, Any]) -> Recoding:
-    unit, decimal, zero = (_field(entry, name) for name in ("unit", "decimal", "zero"))
-    _require(unit is None or isinstance(unit, str), "unit", "be text or null")
-    _require(decimal in (".", ","), "decimal", "be a dot or a comma")
-    _require(isinstance(zero, bool), "zero", "be true or false")
-    return Recoding(
-        _names(entry, "answers"), None if unit is None else Unit(unit, decimal), _names(entry, "codes"), zero
+        plan=plan_in(fields, transformer.numeric, transformer.categorical),
     )
 
 
 def _transformer(fields: dict[str, Any]) -> Transformer:
-    numeric, geo, categorical = _names(fields, "numeric"), _field(fields, "geo"), _field(fields, "categorical")
-    _require(isinstance(categorical, list), "categorical", "be a list")
-    pool = _field(fields, "pool")
-    _require(isinstance(pool, dict), "pool", "be an object whose keys are text columns")
+    numeric, geo, categorical = texts(fields, "numeric"), field(fields, "geo"), field(fields, "categorical")
+    require(isinstance(categorical, list), "categorical", "be a list")
+    pool = field(fields, "pool")
+    require(isinstance(pool, dict), "pool", "be an object whose keys are text columns")
     encoders = tuple(_encoder(entry, pool) for entry in categorical)
     names = [*numeric, *(encoder.name for encoder in encoders)]
-    _require(1 <= len(names) <= MAX_COLUMNS, "numeric", f"name, with categorical, 1 to {MAX_COLUMNS:,} columns")
-    _require(len(set(names)) == len(names), "categorical", "not repeat a column")
-    _require(isinstance(geo, bool), "geo", "be true or false")
-    _require(not geo or len(numeric) == len(names) == 2, "geo", "go with two numeric columns and no others")
-    divisors = _numbers(fields, "divisors", len(numeric))
-    _require(bool((divisors > 0).all()), "divisors", "be above 0")
-    knees = _knees(_field(fields, "log"), () if geo else numeric)
-    offsets = _numbers(fields, "offsets", len(numeric))
+    require(1 <= len(names) <= MAX_COLUMNS, "numeric", f"name, with categorical, 1 to {MAX_COLUMNS:,} columns")
+    require(len(set(names)) == len(names), "categorical", "not repeat a column")
+    require(isinstance(geo, bool), "geo", "be true or false")
+    require(not geo or len(numeric) == len(names) == 2, "geo", "go with two numeric columns and no others")
+    divisors = numbers(fields, "divisors", len(numeric))
+    require(bool((divisors > 0).all()), "divisors", "be above 0")
+    knees = _knees(field(fields, "log"), () if geo else numeric)
+    offsets = numbers(fields, "offsets", len(numeric))
     return on_globe(*numeric) if geo else Transformer(numeric, offsets, divisors, encoders, knees=knees)
 
 
 def _knees(by_name: Any, amounts: tuple[str, ...]) -> Knees:
     is_by_column = isinstance(by_name, dict) and set(by_name) <= set(amounts)
-    _require(is_by_column, "log", "be an object whose keys are numeric columns, and no coordinates")
-    knees = _numbers({"log": list(by_name.values())}, "log", len(by_name))
-    _require(bool((knees > 0).all()), "log", "hold numbers above 0")
+    require(is_by_column, "log", "be an object whose keys are numeric columns, and no coordinates")
+    knees = numbers({"log": list(by_name.values())}, "log", len(by_name))
+    require(bool((knees > 0).all()), "log", "hold numbers above 0")
     return dict(zip(map(amounts.index, by_name), knees.tolist(), strict=True))
 
 
 def _encoder(entry: Any, pool: dict[str, Any]) -> CategoryEncoder:
-    _require(isinstance(entry, dict), "categorical", "list one object per text column")
-    name, levels = _field(entry, "name"), _names(entry, "levels")
-    _require(isinstance(name, str), "name", "be text")
-    shares, weight = _numbers(entry, "shares", len(levels)), float(_numbers(entry, "weight"))
+    require(isinstance(entry, dict), "categorical", "list one object per text column")
+    name, levels = field(entry, "name"), texts(entry, "levels")
+    require(isinstance(name, str), "name", "be text")
+    shares, weight = numbers(entry, "shares", len(levels)), float(numbers(entry, "weight"))
     proper = bool(((shares > 0) & (shares <= 1)).all()) and abs(shares.sum() - 1) < 1e-6
-    _require(proper, "shares", "be above 0 and add up to 1")
-    _require(0 < weight / float(shares.min()) < np.inf, "weight", "be above 0, and of ordinary size")
-    pooled = _names({"pool": pool.get(name, [])}, "pool")
-    _require(not set(pooled) & set(levels[:-1]), "pool", "name no category that is a level of its own")
+    require(proper, "shares", "be above 0 and add up to 1")
+    require(0 < weight / float(shares.min()) < np.inf, "weight", "be above 0, and of ordinary size")
+    pooled = texts({"pool": pool.get(name, [])}, "pool")
+    require(not set(pooled) & set(levels[:-1]), "pool", "name no category that is a level of its own")
     return CategoryEncoder(name, levels, shares, weight, pooled)
 
 
-def _recipe(entry: Any) -> Recipe:
-    _require(isinstance(entry, dict), "reshape", "be an object or null")
-    transpose, key, pivot, summaries = (_field(entry, name) for name in ("transpose", "key", "pivot", "summaries"))
-    _require(isinstance(transpose, bool), "transpose", "be true or false")
-    _require(isinstance(key, str | None), "key", "be text or null")
-    _require(isinstance(pivot, str | None), "pivot", "be text or null")
-    _require(isinstance(summaries, list) and bool(summaries) == bool(key), "summaries", "be a list, filled with a key")
-    return Recipe(transpose, key, tuple(map(_summary, summaries)), pivot, _names(entry, "pivot_values"))
-
-
-def _summary(entry: Any) -> Summary:
-    _require(isinstance(entry, dict), "summaries", "list one object per rolled-up column")
-    name, source, function, day_first, period, times = (_field(entry, field) for field in Summary.__dataclass_fields__)
-    _require(isinstance(name, str), "name", "be text")
-    _require(function in FUNCTIONS, "function", f"be one of {', '.join(FUNCTIONS)}")
-    _require(source is None if function == "count" else isinstance(source, str), "source", "name a column")
-    _require(isinstance(day_first, bool | None), "day_first", "be true, false or null")
-    _require(isinstance(times, str | None), "times", "name a column, or be null")
-    if period is not None:
-        first, last = _numbers(entry, "period", 2)
-        _require(bool(1 <= first <= last <= dt.date.max.toordinal()), "period", "hold two days, the earlier first")
-        period = int(first), int(last)
-    return Summary(name, source, function, day_first, period, times)
-
-
-def _field(fields: dict[str, Any], name: str) -> Any:
-    _require(name in fields, name, "be there")
-    return fields[name]
-
-
-def _names(fields: dict[str, Any], name: str) -> tuple[str, ...]:
-    names = _field(fields, name)
-    _require(isinstance(names, list) and all(isinstance(each, str) for each in names), name, "be a list of texts")
-    _require(len(set(names)) == len(names), name, "not repeat a name")
-    return tuple(names)
-
-
-def _numbers(fields: dict[str, Any], name: str, *shape: int) -> Floats:
-    def fits(value: Any, shape: tuple[int, ...]) -> bool:
-        if not shape:
-            return type(value) in (int, float) and abs(value) <= float(np.finfo(np.float64).max)
-        return isinstance(value, list) and len(value) == shape[0] and all(fits(v, shape[1:]) for v in value)
-
-    wanted = f"hold {' by '.join(map(str, shape))} finite numbers" if shape else "be a finite number"
-    _require(fits(_field(fields, name), shape), name, wanted)
-    return np.array(fields[name], dtype=np.float64)
-
-
 def _size(fields: dict[str, Any], name: str) -> float | None:
-    size: float | None = _field(fields, name)
-    _require(size is None or (type(size) in (int, float) and 0 <= size < np.inf), name, "be a number or null")
-    _require(fields["version"] > 1 or not isinstance(size, float), name, "be a whole number in version 1")
+    size: float | None = field(fields, name)
+    require(size is None or (type(size) in (int, float) and 0 <= size < np.inf), name, "be a number or null")
+    require(fields["version"] > 1 or not isinstance(size, float), name, "be a whole number in version 1")
     return size
-
-
-def _require(holds: bool, name: str, duty: str) -> None:
-    if not holds:
-        raise _DamageError(f'"{name}" must {duty}')

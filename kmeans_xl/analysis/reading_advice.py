@@ -6,10 +6,10 @@ import numpy as np
 
 from kmeans_xl.analysis.runs import Run
 from kmeans_xl.analysis.variables import Variables
+from kmeans_xl.columns import readings
+from kmeans_xl.columns.reading import missing_codes
+from kmeans_xl.columns.reading.recoding import RecodedColumn, recoding_of
 from kmeans_xl.messages import Note, info, listed, named, quoted, remedy, warning
-from kmeans_xl.preprocess import auto_values, missing_codes, units
-from kmeans_xl.preprocess.recode import RecodedColumn, recoding_of
-from kmeans_xl.table.cells.cell_types import Kind
 
 
 def notes(run: Run, variables: Variables) -> Iterator[Note]:
@@ -19,14 +19,9 @@ def notes(run: Run, variables: Variables) -> Iterator[Note]:
     yield from _codes(run, variables)
     yield from _idle_codes(run)
     yield from _clusters_without_values(run)
-    if options.prepare == "auto" or options.classic:
-        return
-    table = run.dataset.table
-    may_have_blanks = options.missing == "drop" and (table.matrix is None or run.dataset.reasons)
-    if may_have_blanks and (why := auto_values.why_blanks_are_zeros(table, options)):
-        yield warning("blanks_like_zeros", f"The blanks seem to mean 0: {why}.", remedy("If so", missing="zero"))
-    if options.columns is None and options.ordinal is None:
-        yield from _unread_text(run)
+    if options.prepare != "auto" and not options.classic:
+        may_have_blanks = options.missing == "drop" and (run.dataset.table.matrix is None or bool(run.dataset.reasons))
+        yield from readings.doubts(run.draft, run.columns, may_have_blanks)
 
 
 def _codes(run: Run, variables: Variables) -> Iterator[Note]:
@@ -40,7 +35,7 @@ def _codes(run: Run, variables: Variables) -> Iterator[Note]:
             if suspicion and not recoding_of(dataset.table.columns[dataset.table.find(name)]).answers:
                 codes[name] = suspicion.codes
     if codes:
-        entries = (*run.options.missing_values, *auto_values.as_entries(dataset.table, codes))
+        entries = (*run.options.missing_values, *readings.as_entries(run.draft, codes))
         text = f"{missing_codes.codes_in_columns(codes)} may be a code for a missing value, but counted as an amount."
         yield warning("codes_suspected", text, remedy("If so", missing_values=entries))
 
@@ -60,13 +55,3 @@ def _clusters_without_values(run: Run) -> Iterator[Note]:
         places = listed((f"{quoted(run.columns[j])} in cluster {i + 1}" for i, j in empty), len(empty), 3)
         text = f"No row has a value for {places}. New rows are compared with the mean of all rows there."
         yield info("no_centroid_value", text)
-
-
-def _unread_text(run: Run) -> Iterator[Note]:
-    table, segment = run.dataset.table, remedy("To cluster them as numbers", prepare="auto")
-    if scales := list(auto_values.scales(table, run.options)):
-        note = warning if set(scales) & set(run.columns) else info
-        yield note("unscored_answers", f"The order of the answers in {named(scales, 4)} was not used.", segment)
-    texts = (c for c in auto_values.candidates(table, run.options).values() if c.holds == Kind.TEXT)
-    if names := [c.name for c in texts if (survey := units.survey_units(c, table.records)) and survey.is_usable]:
-        yield info("unread_units", f"The amounts with units in {named(names, 4)} were read as text.", segment)

@@ -11,11 +11,12 @@ from kmeans_xl.analysis.align import spread_labels
 from kmeans_xl.analysis.gaps import Gaps, NoGaps
 from kmeans_xl.analysis.partition import Partition
 from kmeans_xl.arrays import Floats
+from kmeans_xl.columns import Plan
+from kmeans_xl.columns.draft import Draft
 from kmeans_xl.core import Fit, FitParams
 from kmeans_xl.messages import Wording, counted
 from kmeans_xl.options import Options
 from kmeans_xl.preprocess import Dataset
-from kmeans_xl.preprocess.auto import Decisions
 from kmeans_xl.preprocess.space import Space
 from kmeans_xl.preprocess.transform import Transformer
 from kmeans_xl.progress import pulse
@@ -29,7 +30,9 @@ if TYPE_CHECKING:  # a run with a given k does not load it
 class Run:
     """m rows were used, in k clusters, with p numeric and q text columns, which make d axes."""
 
-    decisions: Decisions
+    plan: Plan
+    options: Options  # as the user gave them, with all that was decided. They repeat the run
+    draft: Draft  # of the plan, with the evidence about the columns
     dataset: Dataset
     transformer: Transformer
     matrix: Floats  # (m, d) the rows in the clustered space. A gap lies at its row's centre
@@ -44,11 +47,6 @@ class Run:
         """Before the cells are read for anything that is not `lazy`."""
         if self.fingerprint:
             self.fingerprint.check()
-
-    @property
-    def options(self) -> Options:
-        """As the user gave them, with what prepare="auto" decided. They repeat the run."""
-        return self.decisions.options
 
     @property
     def k(self) -> int:

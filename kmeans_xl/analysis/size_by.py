@@ -13,7 +13,8 @@ from kmeans_xl.core.distribution import totals
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, amount, info, listed, quoted, remedy, warning
 from kmeans_xl.options import Options
-from kmeans_xl.preprocess import Dataset, values
+from kmeans_xl.preprocess import Dataset
+from kmeans_xl.table import values
 from kmeans_xl.table.cells.cell_types import Kind
 
 if TYPE_CHECKING:

@@ -9,9 +9,11 @@ import pandas as pd
 
 from kmeans_xl.analysis.runs import Run
 from kmeans_xl.arrays import Ints
+from kmeans_xl.columns.evidence.meanings import Evidence
+from kmeans_xl.columns.evidence.signs import Meaning
+from kmeans_xl.columns.reading.recoding import as_given
 from kmeans_xl.delivery import Use
-from kmeans_xl.preprocess.recode import as_given
-from kmeans_xl.table import Table, identifiers
+from kmeans_xl.table import Table
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.cells.column import Cells, shown
 from kmeans_xl.table.cells.typed_numbers import hides_codes, loses_digits
@@ -62,9 +64,9 @@ def _as_written(table: Table, j: int) -> Column:
 
 
 def _uses(run: Run) -> dict[str, Use]:
-    dataset, options, table = run.dataset, run.options, run.dataset.table
-    amounts = [*dataset.numeric, options.weights, options.size_by]
-    names = [dataset.label_column, *dataset.categorical, *(options.ordinal or ())]
+    plan, table = run.plan, run.dataset.table
+    amounts = [*plan.numeric, run.options.weights, run.options.size_by]
+    names = [plan.label, *plan.categorical, *(column.name for column in plan.columns if column.recoding.answers)]
     if table.recipe:
         names += [table.recipe.key, table.recipe.pivot]
         for summary in table.recipe.summaries:
@@ -97,7 +99,7 @@ def numbers_from_text(table: Table, column: Column, uses: Mapping[str, Use], *, 
     texts = cells.texts(rows)
     if use == "amounts":
         stays = is_read_again and _warns_again(column, rows)
-    elif use == "names" or identifiers.is_named_id(column, rows, first=column is table.columns[0]):
+    elif use == "names" or Evidence(table, rows).sign(table.find(column.name), Meaning.ID):
         stays = any(text != shown(number) for text, number in zip(texts, cells.numbers[rows].tolist(), strict=True))
     else:
         stays = any(text[0] == "+" for text in texts) or hides_codes("\0".join(texts))

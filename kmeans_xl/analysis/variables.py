@@ -11,10 +11,10 @@ from kmeans_xl.analysis.geometry import Geometry
 from kmeans_xl.analysis.runs import Run, lazy
 from kmeans_xl.analysis.statistics import ColumnStatistics, column_statistics, ratio
 from kmeans_xl.arrays import Floats, Mask
+from kmeans_xl.columns import spread
 from kmeans_xl.core.symlog import logged
-from kmeans_xl.preprocess import balance
 from kmeans_xl.preprocess.outliers import find_far
-from kmeans_xl.preprocess.values import is_yes_or_no
+from kmeans_xl.table.values import is_yes_or_no
 
 
 class Imbalance(NamedTuple):
@@ -77,12 +77,12 @@ class Variables:
             return Imbalance()
         per_column, names = self.logged_statistics, transformer.numeric
         deviations = per_column.total / transformer.divisors
-        dominant, silent = balance.dominant_columns(deviations), balance.silent_columns(deviations)
-        if len(dominant) or balance.on_one_scale(per_column.low, per_column.high):
+        dominant, silent = spread.dominant_columns(deviations), spread.silent_columns(deviations)
+        if len(dominant) or spread.on_one_scale(per_column.low, per_column.high):
             silent = silent[:0]
         if len(silent) * 4 >= len(names):
             dominant = np.setdiff1d(np.flatnonzero(deviations), silent)
-        share = float(balance.variance_shares(deviations)[dominant].sum())
+        share = float(spread.variance_shares(deviations)[dominant].sum())
         return Imbalance(tuple(names[j] for j in dominant), share, tuple(names[j] for j in silent))
 
     @lazy

@@ -16,10 +16,11 @@ from kmeans_xl.excel.cache import Cache
 from kmeans_xl.excel.ranges import CellRows, currency_notes, with_errors
 from kmeans_xl.excel.settings import option_pairs
 from kmeans_xl.excel.wording import as_arguments
+from kmeans_xl.finding import find_table
 from kmeans_xl.limits import MAX_K
 from kmeans_xl.messages import sentences
 from kmeans_xl.options import Options, ReadOptions, pairs_of, settings_of
-from kmeans_xl.table import Table, find_table
+from kmeans_xl.table import Table
 from kmeans_xl.table.cells.grid import Grid
 from kmeans_xl.table.names import find_name
 

@@ -14,13 +14,14 @@ from kmeans_xl.errors import InputError
 from kmeans_xl.excel import ranges
 from kmeans_xl.excel.calls import attempt
 from kmeans_xl.excel.delivery import add_sheets
+from kmeans_xl.finding import find_table
+from kmeans_xl.finding.sheet_choice import choose_sheet
 from kmeans_xl.limits import MAX_SEARCHED_LIVE_CELLS, SHEET_COLUMNS, SHEET_ROWS
 from kmeans_xl.messages import info, quoted
 from kmeans_xl.options import ReadOptions, SourcePlace
-from kmeans_xl.table import NoTableError, Table, find_table
+from kmeans_xl.table import NoTableError, Table
 from kmeans_xl.table.cells.address import CellRange, cell_address, column_letters, on_sheet, parse_range
 from kmeans_xl.table.cells.grid import Grid
-from kmeans_xl.table.sheet_choice import choose_sheet
 
 
 def read_table(source: Any, reading: ReadOptions) -> tuple[Table, SourcePlace]:

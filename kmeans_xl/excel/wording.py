@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 
+from kmeans_xl.columns import Role, Transform
 from kmeans_xl.messages import SEGMENT, listed, named
 from kmeans_xl.options import NONE
 from kmeans_xl.report.settings import as_cells
@@ -26,14 +27,14 @@ CONTROLS = _ON_FIRST_TAB | {
 }
 # The heading and the word in the report's Columns table.
 COLUMN_CELLS = {
-    "columns": ("Role", "Cluster"),
-    "categorical": ("Role", "Category"),
-    "describe": ("Role", "Describe"),
-    "weights": ("Role", "Weight"),
-    "group_by": ("Role", "Group by"),
-    "pivot": ("Role", "Pivot"),
-    "exclude": ("Role", "Leave out"),
-    "log": ("Transform", "Log"),
+    "columns": ("Role", Role.CLUSTER),
+    "categorical": ("Role", Role.CATEGORY),
+    "describe": ("Role", Role.DESCRIBE),
+    "weights": ("Role", Role.WEIGHT),
+    "group_by": ("Role", Role.GROUP_BY),
+    "pivot": ("Role", Role.PIVOT),
+    "exclude": ("Role", Role.LEAVE_OUT),
+    "log": ("Transform", Transform.LOG),
 }
 
 

@@ -2,8 +2,7 @@
 
 from kmeans_xl.files.add_sheet import add_sheet
 from kmeans_xl.files.output import check_destination, deliver, place_in_output, write_safely
-from kmeans_xl.files.reports import read_report, read_source
-from kmeans_xl.files.source import Source, read_table
+from kmeans_xl.files.source import Source, read_table, sheet_rows
 
 __all__ = [
     "Source",
@@ -11,8 +10,7 @@ __all__ = [
     "check_destination",
     "deliver",
     "place_in_output",
-    "read_report",
-    "read_source",
     "read_table",
+    "sheet_rows",
     "write_safely",
 ]

@@ -17,12 +17,12 @@ from kmeans_xl.files.book import Book
 from kmeans_xl.files.opening import as_path, is_package, open_book, read_bytes, stamp
 from kmeans_xl.files.package import Package
 from kmeans_xl.files.source import Source
+from kmeans_xl.finding.sheet_choice import OWN_SHEETS
 from kmeans_xl.limits import MAX_CELLS_COPIED, SHEET_ROWS
 from kmeans_xl.messages import Note, info, warning
 from kmeans_xl.options import ReadOptions, SourcePlace
 from kmeans_xl.sheet.names import free_sheet_name, free_sheet_names
 from kmeans_xl.table import Grid, Table
-from kmeans_xl.table.sheet_choice import OWN_SHEETS
 
 FilePath = str | os.PathLike[str]
 RenderCopy = Callable[[Grid, str, Table, Mapping[str, Use]], bytes]

@@ -2,8 +2,9 @@
 
 import io
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import repeat
 from pathlib import Path
 from typing import IO, Any
 
@@ -14,12 +15,13 @@ from kmeans_xl.files.book import Book
 from kmeans_xl.files.opening import as_path, open_file, read_open_file, stamp
 from kmeans_xl.files.ranges import locate
 from kmeans_xl.files.sheets import Reader, SheetCells, SheetEntry
+from kmeans_xl.finding import find_table
+from kmeans_xl.finding.sheet_choice import choose_sheet
 from kmeans_xl.messages import Note, counted, info, warning
 from kmeans_xl.options import ReadOptions
-from kmeans_xl.table import NoTableError, Table, find_table
+from kmeans_xl.table import NoTableError, Table
 from kmeans_xl.table.cells.address import CellRange, on_sheet
 from kmeans_xl.table.cells.grid import Grid
-from kmeans_xl.table.sheet_choice import choose_sheet
 from kmeans_xl.table.totals.records import rows_listed
 
 
@@ -56,6 +58,24 @@ def read_table(file: str | os.PathLike[str] | IO[Any], reading: ReadOptions) -> 
     if cells.grid.separator and box is None:
         table.notes += _overlong_rows_warning(table, cells.grid.separator)
     return Source(path, table, cells.grid, sheet, book, before)
+
+
+def sheet_rows(path: str | os.PathLike[str], sheet: str | int | None) -> dict[str, Iterator[Sequence[object]]]:
+    """The cells of this sheet, or else of every sheet. Each is read only when its rows are taken."""
+    reader, _ = open_file(as_path(path), ReadOptions())
+    wanted = locate(reader, ReadOptions(sheet))[0]
+    return {each.name: _rows(reader, each) for each in ([wanted] if wanted else reader.sheets) if each.has_cells}
+
+
+def _rows(reader: Reader, sheet: SheetEntry) -> Iterator[Sequence[object]]:
+    """From A1. A formula that was never calculated is blank."""
+    cells = reader.cells(sheet, None)
+    grid = cells.grid
+    columns = [grid.column(j) for j in range(grid.shape[1])]
+    for row, column in cells.uncalculated:
+        columns[column - grid.left][row - grid.top] = None
+    yield from repeat((), grid.top - 1)
+    yield from zip(*[[None] * grid.shape[0]] * (grid.left - 1), *columns, strict=True)
 
 
 def _chosen(

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import filterfalse
 from typing import TYPE_CHECKING, Any, Literal, Self, get_args
 
 from kmeans_xl.errors import InputError
@@ -69,12 +70,14 @@ class Options:
         (), parsers.names, Topic.ROWS, "NAME", "the name of a row to leave out", repeats=True)
     transpose: bool = switch(Topic.ROWS, "whether the items to cluster are the columns")
     group_by: str | None = option(
-        None, parsers.column, Topic.ROWS, "NAME", "the column by which lines are rolled up, such as the customer")
+        None, parsers.column, Topic.ROWS, "NAME", "the column by which lines are rolled up, such as the customer",
+        column="mentions")
     aggregate: Mapping[str, Aggregate] | None = option(
         None, partial(parsers.aggregate, functions=get_args(Aggregate)), Topic.ROWS, "NAME=HOW",
         "what to take of a column, such as Amount=sum; also mean, min, max, distinct, recency", repeats=True)
     pivot: str | None = option(
-        None, parsers.column, Topic.ROWS, "NAME", "where lines are rolled up, the column whose values become columns")
+        None, parsers.column, Topic.ROWS, "NAME", "where lines are rolled up, the column whose values become columns",
+        column="mentions")
     outliers: Outliers = choice(
         Outliers, Topic.COLUMNS, "what becomes of rows that lie far from the rest", classic=False)
     categories: Categories = choice(
@@ -136,6 +139,15 @@ class Options:
     def columns_in(self, name: str) -> tuple[str, ...]:
         """The columns that this option names."""
         return OPTIONS[name].columns_in(getattr(self, name))
+
+    def without_columns(self, is_gone: Callable[[str], bool]) -> Self:
+        """The same options, less these columns wherever they are entries of a list."""
+        changed: dict[str, Any] = {}
+        for name in (name for name, spec in OPTIONS.items() if spec.repeats and name != "geo"):
+            value, columns = getattr(self, name), self.columns_in(name)
+            if len(kept := tuple(filterfalse(is_gone, columns))) < len(columns):
+                changed[name] = {column: value[column] for column in kept} if isinstance(value, Mapping) else kept
+        return replace(self, **changed)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from kmeans_xl.errors import InputError
+from kmeans_xl.messages import as_typed
 from kmeans_xl.options import parsers
 from kmeans_xl.options.declared import OPTIONS, Options, ReadOptions, known
 from kmeans_xl.options.spec import NONE
@@ -44,6 +45,16 @@ def settings_of(pairs: Iterable[Sequence[Any]], /, **overrides: Any) -> tuple[Op
         else:
             given[name] = _single(name, value)
     return Options.of(**given | overrides), ReadOptions(**reading)
+
+
+def column_in(name: str, value: Any) -> str | None:
+    """The column that a row names, if any."""
+    spec, text = OPTIONS.get(name), as_typed(value)
+    if spec is None or spec.column is None or text in (NONE, spec.default):
+        return None
+    if name == "geo" and text.lower() in parsers.TRUTH:
+        return None
+    return parsers.split_entry(text)[0] if "=" in spec.value else text
 
 
 def _single(name: str, value: Any) -> Any:

@@ -1,6 +1,6 @@
-"""From a table and the options to the matrix that is clustered, and back to the user's units."""
+"""Apply a plan: from the cells that it selects to the matrix that is clustered, and back. Nothing is guessed here."""
 
-from kmeans_xl.preprocess.dataset import Dataset
-from kmeans_xl.preprocess.selection import select, select_known
+from kmeans_xl.preprocess.dataset import Dataset, dataset_of
+from kmeans_xl.preprocess.prepare import prepare
 
-__all__ = ["Dataset", "select", "select_known"]
+__all__ = ["Dataset", "dataset_of", "prepare"]

@@ -13,14 +13,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from kmeans_xl.arrays import Floats, Ints
+from kmeans_xl.columns.spread import RARE, rare_categories
 from kmeans_xl.core.distribution import totals
 from kmeans_xl.table.names import folded
 from kmeans_xl.table.table import distinct_names
 
 UNSEEN = -1
 POOL = "(other)"
-_RARE = 0.05  # of the rows
-_RARE_BESIDE_COMMONEST = 0.2  # where all categories are small, none is rare
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +39,7 @@ class CategoryEncoder:
         codes, levels = pd.factorize(cells, sort=True)
         level_totals = totals(codes, counts)
         shares = level_totals / level_totals.sum()
-        rare = pool & (shares.round(12) < min(_RARE, round(_RARE_BESIDE_COMMONEST * shares.max(), 12)))
+        rare = pool & rare_categories(shares)
         if not rare.any():
             return cls(name, tuple(map(str, levels)), shares, weight)
         common = distinct_names([*map(str, levels[~rare]), POOL])
@@ -72,5 +71,5 @@ class CategoryEncoder:
     @property
     def stretch(self) -> Floats:
         """The rarer a category, the farther out it lies, but a pool no farther than a common category can."""
-        shares = np.append(self.shares[:-1], max(self.shares[-1], _RARE)) if self.pooled else self.shares
+        shares = np.append(self.shares[:-1], max(self.shares[-1], RARE)) if self.pooled else self.shares
         return np.sqrt(self.weight / shares)

@@ -8,11 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kmeans_xl.arrays import Floats, Ints, Mask
+from kmeans_xl.columns import Selection
+from kmeans_xl.columns.rows import NO_WEIGHTED_VALUES
 from kmeans_xl.core.distribution import Distribution, as_counts
+from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, listed, quoted
 from kmeans_xl.preprocess.space import FLAT, Space
-from kmeans_xl.preprocess.values import BLANK_CATEGORY
 from kmeans_xl.table.table import Table
+from kmeans_xl.table.values import BLANK_CATEGORY, categories, numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +32,6 @@ class Dataset:
     label_column: str | None
     missing_counts: tuple[int, ...]  # per numeric column, over the input rows that are records
     filled: Mask | None  # (m, p) cells filled with the mean
-    left_out: Mapping[str, str]  # column -> why it is not clustered, as a phrase
     reasons: Mapping[int, str]  # input position -> why the row was left out
     notes: tuple[Note, ...]
     partial: bool = False  # the filled cells only keep `values` finite, and count in no sum
@@ -93,6 +95,62 @@ class Dataset:
             reasons={**self.reasons, **dict.fromkeys(self.used[mask].tolist(), reason)},
             notes=(*self.notes, note),
         )
+
+
+@np.errstate(all="ignore")  # the values may be as large as floats get
+def dataset_of(selection: Selection, fill: Floats | None = None) -> Dataset:
+    """Blanks in the rows that stay take the numbers in `fill`, or else their column's mean."""
+    table, plan, rows = selection.table, selection.plan, selection.rows
+    matrix, filled = _matrix(table, list(selection.numeric), rows.positions), None
+    if rows.gaps is not None:
+        filled = ~np.isfinite(matrix)
+        matrix = _filled(matrix, rows.weights, fill)
+    texts = np.empty((len(rows.positions), len(selection.categorical)), object)
+    for c, j in enumerate(selection.categorical):
+        texts[:, c] = categories(table.columns[j], rows.positions)
+    counts = (
+        {}
+        if rows.blanks is None
+        else dict(zip(rows.blanks.columns, rows.blanks.missing.sum(axis=0).tolist(), strict=True))
+    )
+    return Dataset(
+        table=table,
+        used=rows.positions,
+        numeric=plan.numeric,
+        values=matrix,
+        categorical=plan.categorical,
+        categories=texts,
+        weights=rows.weights,
+        label_column=None if selection.label is None else table.names[selection.label],
+        missing_counts=tuple(counts.get(j, 0) for j in selection.numeric),
+        filled=filled,
+        reasons=table.skipped | ({} if rows.dropped is None else rows.dropped.reasons()),
+        notes=selection.notes,
+        partial=plan.missing == "partial",
+    )
+
+
+def _matrix(table: Table, columns: list[int], rows: Ints) -> Floats:
+    if table.matrix is not None and columns == list(range(len(table.columns))):
+        return np.ascontiguousarray(table.matrix if len(rows) == table.n_rows else table.matrix[rows])
+    matrix = np.empty((len(rows), len(columns)))
+    for c, j in enumerate(columns):
+        matrix[:, c] = numbers(table.columns[j], rows)
+    return matrix
+
+
+def _filled(matrix: Floats, weights: Floats | None, means: Floats | None) -> Floats:
+    known = np.isfinite(matrix)
+    matrix = matrix.copy()
+    for c in np.flatnonzero(~known.all(axis=0)).tolist():
+        if means is not None:
+            matrix[~known[:, c], c] = means[c]
+            continue
+        rows = known[:, c] if weights is None else known[:, c] & (weights > 0)
+        if not rows.any():
+            raise InputError(NO_WEIGHTED_VALUES)
+        matrix[~known[:, c], c] = Distribution.of(matrix[rows, c], None if weights is None else weights[rows]).mean()
+    return matrix
 
 
 def observed(dataset: Dataset, positions: Iterable[int] | None = None) -> list[Distribution]:

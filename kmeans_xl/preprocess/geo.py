@@ -1,47 +1,14 @@
 """The columns that hold places, and the rows that are not on the globe."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from kmeans_xl.columns.places import MOST_IMPOSSIBLE
 from kmeans_xl.core import globe
 from kmeans_xl.errors import InputError
-from kmeans_xl.lexicon import Idea, spaced
-from kmeans_xl.messages import counted, listed, named, warning
-from kmeans_xl.preprocess import Dataset
-
-# More impossible rows than this are not slips of the finger: the columns are swapped, or not in degrees.
-MOST_IMPOSSIBLE = 0.25
-
-
-def coordinate_names(names: Sequence[str]) -> tuple[list[str], list[str]]:
-    """The columns that are named like a latitude, and those named like a longitude."""
-    return _named(names, Idea.LATITUDE.words), _named(names, Idea.LONGITUDE.words)
-
-
-def _named(names: Sequence[str], wanted: frozenset[str]) -> list[str]:
-    words = {name: re.findall(r"[^\W\d_]+", spaced(name)) for name in names}
-    alone = [name for name in names if len(words[name]) == 1 and words[name][0] in wanted]
-    # "Long" is also an ordinary word, so in a longer name it counts only if no other does.
-    return (
-        alone
-        or [name for name in names if (wanted - {"long"}).intersection(words[name])]
-        or [name for name in names if wanted.intersection(words[name])]
-    )
-
-
-def find_coordinates(names: Sequence[str]) -> tuple[str, str]:
-    """The latitude and the longitude among a table's columns."""
-    latitudes, longitudes = coordinate_names(names)
-    remedy = "Give geo the two columns' names: the latitude, then the longitude."
-    for kind, candidates in (("latitude", latitudes), ("longitude", longitudes)):
-        if not candidates:
-            raise InputError(f"geo is on, but no column is named like a {kind}. {remedy}")
-        if len(candidates) > 1:
-            raise InputError(f"Both {named(candidates[:2])} could be the {kind}. {remedy}")
-    return latitudes[0], longitudes[0]
+from kmeans_xl.messages import counted, listed, warning
+from kmeans_xl.preprocess.dataset import Dataset
 
 
 def impossible_cells(dataset: Dataset) -> dict[int, str]:

@@ -13,8 +13,8 @@ from kmeans_xl.core.symlog import Knees, logged, unlogged
 from kmeans_xl.errors import InputError
 from kmeans_xl.limits import MAX_CELLS
 from kmeans_xl.messages import Note, info, named, quoted
-from kmeans_xl.preprocess import Dataset
 from kmeans_xl.preprocess.categories import POOL, CategoryEncoder
+from kmeans_xl.preprocess.dataset import Dataset
 from kmeans_xl.preprocess.space import FLAT, GLOBE, Space
 
 _LARGEST = 1e307

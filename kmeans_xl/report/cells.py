@@ -1,4 +1,4 @@
-"""The cells of an earlier report, found by their headings, since rows and columns may have been inserted."""
+"""The cells of an earlier report, found by the keys that it stores."""
 
 import json
 import re
@@ -36,6 +36,24 @@ class ReportCell(NamedTuple):
         return InputError(f"Cell {self.address} of the report: {message}")
 
 
+class InputBlock(NamedTuple):
+    """The keys to some cells to type over, which the report stores. Rows and columns count from 0.
+
+    The words find them after rows or columns were inserted, and the places after the words were typed over.
+    """
+
+    headings: Sequence[str]
+    columns: Sequence[int] = ()  # of the headings
+    top: int = 0  # the row of the headings
+    end: tuple[str, int] | None = None  # the title below it and its row, unless its lines are counted
+    anchor: tuple[int, int] | None = None  # the place of the stored run. If that has not moved, nothing has
+
+    def stored(self, page: Page, *, ends: bool) -> "InputBlock":
+        """Once the page has come to the place of the stored run."""
+        end = next(title for title in page.titles if title[1] > self.top) if ends else None
+        return self._replace(end=end, anchor=(page.row, page.left))
+
+
 def addresses(cells: Sequence[ReportCell]) -> str:
     distinct = list(dict.fromkeys(cell.address for cell in cells))
     return f"cell{'s' * (len(distinct) > 1)} {listed(distinct, len(distinct), 8)}"
@@ -59,12 +77,14 @@ class ReportCells:
         self._rows: list[Sequence[object]] = []
         self._pieces: dict[str, dict[tuple[int, int], str]] = {MODEL: {}, RUN: {}}
         self._left = 0  # the column of the titles
+        self._anchor: tuple[int, int] | None = None
         for row in rows:
             self._rows.append(row)
             for text, piece in pairwise(cell for cell in row if cell is not None and cell != ""):
                 if isinstance(text, str) and isinstance(piece, str) and (label := _LABEL.fullmatch(text)):
                     self._pieces[label[1]][int(label[2]), int(label[3])] = piece
                     self._left = row.index(text)
+                    self._anchor = self._anchor or (len(self._rows) - 1, self._left)
             if self._is_whole(MODEL):
                 break
 
@@ -82,29 +102,43 @@ class ReportCells:
         pieces = self._pieces[label]
         return bool(pieces) and len(pieces) == next(iter(pieces))[1]
 
-    def lines(
-        self, headings: Sequence[str], until: str | None = None, *, between: bool = False
-    ) -> Iterator[list[ReportCell]]:
-        """The cells under these headings, or also those `between`, down to the title `until`. No line is blank."""
-        top, columns = self._find(headings)
+    def lines(self, block: InputBlock, *, between: bool = False) -> Iterator[list[ReportCell]]:
+        """The cells under the block's headings, or also those `between`. No line is blank."""
+        top, columns = self._find(block)
         columns = list(range(columns[0], columns[-1] + 1)) if between else columns
-        for number, row in enumerate(self._rows[top + 1 :], top + 2):
+        for position in range(top + 1, self._bottom(block, top, columns)):
+            row = self._rows[position]
             values = [row[j] if j < len(row) and row[j] != "" else None for j in columns]
-            # A column of the source may be named like the title.
-            if until is not None and until in row[self._left : self._left + 1] and not any(values[1:]):
-                return
-            line = [ReportCell(value, cell_address(number, j + 1)) for value, j in zip(values, columns, strict=True)]
+            line = [
+                ReportCell(value, cell_address(position + 1, j + 1)) for value, j in zip(values, columns, strict=True)
+            ]
             if any(cell.text for cell in line):
                 yield line
-        if until is not None:
-            raise _lost(f"The title {quoted(until)} is")
 
-    def _find(self, headings: Sequence[str]) -> tuple[int, list[int]]:
+    def _find(self, block: InputBlock) -> tuple[int, list[int]]:
+        """The row of the headings, and their columns."""
         for position, row in enumerate(self._rows):
-            if all(heading in row for heading in headings):
+            if all(heading in row for heading in block.headings):
                 # The assignments, at the left, may hold the same word.
-                return position, [len(row) - 1 - list(row)[::-1].index(heading) for heading in headings]
-        raise _lost(f"The headings {listed(map(quoted, headings), len(headings))} are")
+                return position, [len(row) - 1 - list(row)[::-1].index(heading) for heading in block.headings]
+        if self._is_unmoved(block):
+            return block.top, list(block.columns)
+        raise _lost(f"The headings {listed(map(quoted, block.headings), len(block.headings))} are")
+
+    def _bottom(self, block: InputBlock, top: int, columns: Sequence[int]) -> int:
+        if block.end is None:
+            return len(self._rows)
+        title, written_at = block.end
+        for position, row in enumerate(self._rows[top + 1 :], top + 1):
+            # A column of the source may be named like the title.
+            if title in row[self._left : self._left + 1] and not any(row[j] for j in columns[1:] if j < len(row)):
+                return position
+        if self._is_unmoved(block):
+            return written_at
+        raise _lost(f"The title {quoted(title)} is")
+
+    def _is_unmoved(self, block: InputBlock) -> bool:
+        return block.anchor is not None and tuple(block.anchor) == self._anchor
 
 
 def check_no_error(cells: Iterable[ReportCell]) -> None:

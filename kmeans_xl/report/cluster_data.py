@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from kmeans_xl.analysis import Analysis
 from kmeans_xl.analysis.source_rows import SourceRows, headings_with, numbers_from_text, source_rows, values_of
 from kmeans_xl.arrays import Floats, Ints
+from kmeans_xl.columns.row_names import EXCLUDED
 from kmeans_xl.limits import SHEET_COLUMNS, SHEET_ROWS
 from kmeans_xl.progress import Progress
 from kmeans_xl.report import assignments
@@ -31,7 +32,6 @@ from kmeans_xl.table import Table
 from kmeans_xl.table.cells.address import CellRange, column_letters
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.cells.column import shown
-from kmeans_xl.table.row_names import EXCLUDED
 from kmeans_xl.table.table import NAME_ONLY, Column
 
 _ADDED = ("Cluster", "Cluster name")

@@ -1,18 +1,18 @@
 """The Columns table: what became of each of the source's columns, with the cells that change it."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from kmeans_xl.analysis import Analysis
 from kmeans_xl.analysis.source_rows import source_rows
+from kmeans_xl.columns import ColumnPlan, Role, Transform
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import quoted, shortened
-from kmeans_xl.report import settings
-from kmeans_xl.report.cells import ReportCell, ReportCells, check_no_error
+from kmeans_xl.report.cells import InputBlock, ReportCell, ReportCells, check_no_error
 from kmeans_xl.report.section import introduce
 from kmeans_xl.sheet import columns, styles
 from kmeans_xl.sheet.columns import LONGEST_NAME, Cell
@@ -23,26 +23,36 @@ from kmeans_xl.table import Table
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.table import HEAD, Column
 
-ROLES = ("Cluster", "Category", "Describe", "Row names", "Weight", "Group by", "Pivot", "Leave out")
-TRANSFORMS = ("None", "Log", "Ordered")
 _HEADINGS = ("Column", "Role", "Transform")
 _SAMPLES, _SAMPLE_LENGTH = 3, 30
 _WIDEST_NAME, _WIDEST_SAMPLES = 250, 170
+
+Word = TypeVar("Word", Role, Transform)
 
 
 class ColumnEdit(NamedTuple):
     """A line in which the role or the transform was changed."""
 
-    name: str
-    role: str
-    transform: str
-    old_role: str
-    old_transform: str
+    before: ColumnPlan
+    role: Role
+    transform: Transform
     cell: ReportCell  # the one that was changed, the role's if both were
 
+    @property
+    def is_of_role(self) -> bool:
+        return self.role is not self.before.role
 
-def write_columns(page: Page, analysis: Analysis) -> dict[str, tuple[str, str]]:
-    """Returns the role and the transform of each line."""
+    @property
+    def is_of_transform(self) -> bool:
+        return self.transform is not self.before.transform
+
+    def check_is_there(self, lacking: Sequence[str]) -> None:
+        if self.before.name in lacking and self.role is not Role.LEAVE_OUT:
+            raise self.cell.mistake(f"The table now has no column {quoted(self.before.name)}. Undo this change.")
+
+
+def write_columns(page: Page, analysis: Analysis) -> tuple[InputBlock, int]:
+    """Also returns how many of the plan's columns have a line."""
     how = "What became of each column. Choose another role or transform from the lists in the yellow cells."
     table = introduce(page, "Columns", how, analysis.tables["columns"])
     owners = (source_rows(analysis.run).table, analysis.dataset.table)
@@ -53,7 +63,7 @@ def write_columns(page: Page, analysis: Analysis) -> dict[str, tuple[str, str]]:
         for heading in _HEADINGS[1:]
     ]
     samples = columns.names("Some values", [_samples(*pair) for pair in shown])
-    _, roles, transforms, *_ = page.table(
+    labels, roles, transforms, *_ = page.table(
         [
             replace(columns.names(_HEADINGS[0], table.index), widest=_WIDEST_NAME),
             *choices,
@@ -62,31 +72,29 @@ def write_columns(page: Page, analysis: Analysis) -> dict[str, tuple[str, str]]:
             columns.prose("Reason", table["reason"]),
         ]
     )
-    for placed, words in ((roles, ROLES), (transforms, TRANSFORMS)):
+    for placed, words in ((roles, list(Role)), (transforms, list(Transform))):
         page.sheet.offer(placed.top, placed.rows[-1], placed.column, words)
-    return dict(zip(table.index, zip(table["role"], table["transform"], strict=True), strict=True))
+    return InputBlock(_HEADINGS, (labels.column, roles.column, transforms.column), labels.heading_row), len(table)
 
 
-def read_edits(cells: ReportCells, written: Mapping[str, Sequence[str]]) -> list[ColumnEdit]:
+def read_edits(cells: ReportCells, block: InputBlock, written: Sequence[ColumnPlan]) -> list[ColumnEdit]:
     """The lines that differ from what was `written`. They may have been sorted."""
     unread = defaultdict(list)
-    for name in written:
-        unread[one_line(name, LONGEST_NAME)].append(name)
+    for column in written:
+        unread[one_line(column.name, LONGEST_NAME)].append(column)
     edits = []
-    for label, role_cell, transform_cell in cells.lines(_HEADINGS, settings.TITLE):
+    for label, role_cell, transform_cell in cells.lines(block):
         check_no_error([label, role_cell, transform_cell])
         if not unread[key := one_line(label.text, LONGEST_NAME)]:
             raise label.mistake(
                 f"{quoted(label.text)} is no column of this run, or is listed twice. Undo that change. "
                 "A column that is new in the source gets its line in the next report."
             )
-        name = unread[key].pop(0)
-        role, transform = _chosen(role_cell, ROLES), _chosen(transform_cell, TRANSFORMS, blank="None")
-        old_role, old_transform = written[name]
-        if (role, transform) != (old_role, old_transform):
-            cell = role_cell if role != old_role else transform_cell
-            edits.append(ColumnEdit(name, role, transform, old_role, old_transform, cell))
-    for name in (name for names in unread.values() for name in names):
+        before = unread[key].pop(0)
+        role, transform = _chosen(role_cell, Role), _chosen(transform_cell, Transform, blank=Transform.NONE)
+        if (role, transform) != (before.role, before.transform):
+            edits.append(ColumnEdit(before, role, transform, transform_cell if role is before.role else role_cell))
+    for name in (column.name for alike in unread.values() for column in alike):
         raise InputError(
             f"The line of {quoted(name)} has gone from the report's Columns table. "
             "Undo that change, and set its Role to Leave out instead."
@@ -94,7 +102,7 @@ def read_edits(cells: ReportCells, written: Mapping[str, Sequence[str]]) -> list
     return edits
 
 
-def _chosen(cell: ReportCell, words: Sequence[str], blank: str = "") -> str:
+def _chosen(cell: ReportCell, words: type[Word], blank: str = "") -> Word:
     for word in words:
         if word.lower() == " ".join((cell.text or blank).lower().split()):
             return word

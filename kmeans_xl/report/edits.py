@@ -1,167 +1,171 @@
-"""Turn the changes in the Columns table into options."""
+"""Apply the changes in a report's cells to its plan, and keep of its settings those that are the user's own."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
 
-import numpy as np
-
-from kmeans_xl.messages import as_typed, quoted
-from kmeans_xl.options import NONE, Options, Pairs, settings_of
-from kmeans_xl.options.parsers import split_entry
-from kmeans_xl.preprocess.ordinal import find_scale
+from kmeans_xl.columns.draft import ROLES_UNDER
+from kmeans_xl.columns.plan import CLUSTERED, ColumnPlan, Decider, Plan, Role, Transform
+from kmeans_xl.messages import quoted
+from kmeans_xl.options import Options
 from kmeans_xl.report.columns_table import ColumnEdit
-from kmeans_xl.report.settings import Setting
+from kmeans_xl.report.settings import Settings
 from kmeans_xl.table import Table
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.names import folded
-from kmeans_xl.table.reshaping.reshape import reshape
-from kmeans_xl.table.table import HEAD, Column
 
-CLUSTERED = ("Cluster", "Category")
-SHAPING_ROLES = {"Group by": "group_by", "Pivot": "pivot"}
-_HELD_BY_ONE = {"Row names": "label_column", "Weight": "weights", **SHAPING_ROLES}
-_LISTED_IN = {"Category": "categorical", "Describe": "describe", "Leave out": "exclude"}
-_WITH_ENTRY = ("ordinal", "column_weights")  # as NAME=...
-NAMING_COLUMNS = (
-    "columns", "log", "pool", "geo", "size_by", "label_column", "weights", *_LISTED_IN.values(), *_WITH_ENTRY,
-)  # fmt: skip
-"""The options that name columns of the table as it is clustered."""
+_HELD_BY_ONE = {Role.ROW_NAMES: "label_column", Role.WEIGHT: "weights", Role.GROUP_BY: "group_by", Role.PIVOT: "pivot"}
+_SHAPING = frozenset({"header", "transpose", "aggregate", "group_by", "pivot"})
+_TRANSFORMING = ("log", "ordinal", "pool", "column_weights")
 
 
-def column_in(option: str, value: Any) -> str | None:
-    """The column that a row of the settings names, if any."""
-    text = as_typed(value)
-    if (
-        text == NONE
-        or (option, text) == ("label_column", "auto")
-        or (option == "geo" and text.lower() in ("true", "false", "yes", "no", "1", "0"))
-    ):
-        return None
-    if option in _WITH_ENTRY:
-        return split_entry(text)[0]
-    return text if option in (*NAMING_COLUMNS, *SHAPING_ROLES.values()) else None
+def has_new_shape(settings: Settings, edits: Sequence[ColumnEdit]) -> bool:
+    """Whether the items or their columns are others."""
+    held = {_HELD_BY_ONE.get(role) for edit in edits if edit.is_of_role for role in (edit.role, edit.before.role)}
+    return not _SHAPING.isdisjoint({*settings.changed, *held})
 
 
-class EditedOptions:
-    """The rows of the settings while the Columns table is applied to them. What was typed there is never undone."""
+def edited(plan: Plan, settings: Settings, edits: Sequence[ColumnEdit], source: Table) -> tuple[Options, Plan]:
+    """The options that are the user's own, and the plan that holds the user's choices and all that may be kept."""
+    edits = [_completed(edit) for edit in edits]
+    _check_agreement(edits, settings)
+    automatic = plan.automatic - settings.changed
+    if has_new_shape(settings, edits):
+        options = _with_holders(settings.options(without=automatic), edits)
+        stale = {"columns", "label_column"} if options.group_by else {"columns", "label_column", "aggregate"}
+        typed = {*settings.changed, *(_HELD_BY_ONE.get(edit.role) for edit in edits)}
+        options, plan = options.opened(stale - typed), replace(_undecided(plan), recipe=None)
+    elif "prepare" in settings.changed:  # what it decided stands in the cells, which are taken at their word
+        options, plan = _with_holders(settings.options(without=automatic & {"columns"}), edits), _undecided(plan)
+    else:
+        options, plan = _with_holders(settings.options(without=automatic), edits), replace(plan, automatic=automatic)
+        if plan.geo and "geo" in automatic and any({*CLUSTERED} & {edit.role, edit.before.role} for edit in edits):
+            options = options.decided(geo=None, columns=options.columns or plan.clustered)  # the user wants others
+    plan = _with_edits(_without_overruled(plan, settings), edits)
+    _check_heeded(plan, options, settings, source)
+    return options, plan
 
-    def __init__(self, pairs: Pairs, typed: Sequence[Setting]) -> None:
-        self.pairs = list(pairs)
-        self._typed = typed
-        self._holders: dict[str, ColumnEdit] = {}
 
-    def values(self, option: str) -> list[Any]:
-        return [value for name, value in self.pairs if name == option]
+def _completed(edit: ColumnEdit) -> ColumnEdit:
+    """To say how a column is to be clustered is to ask for it."""
+    if edit.is_of_transform and edit.transform is not Transform.NONE and edit.role is not Role.CLUSTER:
+        if edit.is_of_role:
+            raise edit.cell.mistake(
+                f"The transform {edit.transform} needs the role Cluster, not {edit.role}. Change one of the two."
+            )
+        return edit._replace(role=Role.CLUSTER)
+    return edit
 
-    def forget(self, option: str) -> None:
-        self.pairs = [pair for pair in self.pairs if pair[0] != option]
 
-    def options(self) -> Options:
-        return settings_of(self.pairs)[0]
-
-    def start_afresh(self, source: Table) -> Table:
-        """The table in its new shape. What the last run said of columns holds only for those that are still there."""
-        typed = [(setting.name, setting.cell.value) for setting in self._typed]
-        old = [pair for pair in self.pairs if pair[0] in NAMING_COLUMNS and pair not in typed]
-        stale = ["aggregate"] if not self.values("group_by") else []
-        self.pairs = [pair for pair in self.pairs if pair in typed or (pair not in old and pair[0] not in stale)]
-        shaped = reshape(source, self.options())
-        for option, value in old:
-            name = column_in(option, value)
-            if option not in ("columns", "label_column") and (name is None or shaped.position(name) is not None):
-                self.pairs.append((option, value))
-        return shaped
-
-    def set_shape(self, edits: Sequence[ColumnEdit]) -> None:
-        for edit in edits:
-            if edit.old_role in SHAPING_ROLES and edit.role != edit.old_role:
-                self._remove(edit, SHAPING_ROLES[edit.old_role])
-        for edit in edits:
-            if edit.role in SHAPING_ROLES and edit.role != edit.old_role:
-                self._hold(edit)
-
-    def apply(self, edit: ColumnEdit, table: Table) -> ColumnEdit:
-        """Returns the edit with the role that the column should then have."""
-        if edit.transform not in ("None", edit.old_transform) and edit.role != "Cluster":
-            if edit.role != edit.old_role:
+def _check_agreement(edits: Sequence[ColumnEdit], settings: Settings) -> None:
+    for position, edit in enumerate(edits):
+        holder = _HELD_BY_ONE.get(edit.role) if edit.is_of_role else None
+        rivals = [other.cell for other in edits[:position] if holder and other.role is edit.role]
+        for setting in settings.typed:
+            is_same = folded(setting.column or "") == folded(edit.before.name)
+            if setting.name == holder and not is_same:
+                rivals.append(setting.cell)
+            is_undone = setting.name in ("log", "ordinal") and edit.is_of_transform and edit.transform is Transform.NONE
+            if is_same and (is_undone or edit.role not in ROLES_UNDER.get(setting.name, Role)):
                 raise edit.cell.mistake(
-                    f"The transform {edit.transform} needs the role Cluster, not {edit.role}. Change one of the two."
+                    f"It contradicts {setting.cell.address}, which names {quoted(edit.before.name)} in {setting.name}. "
+                    "Change one."
                 )
-            edit = edit._replace(role="Cluster")  # to say how a column is to be clustered is to ask for it
-        column = table.columns[table.find(edit.name)]
-        if edit.role == "Cluster" and edit.transform == "None" and _is_only_words(column):
-            edit = edit._replace(role="Category")
-        if edit.role != edit.old_role:
-            self._set_role(edit)
-        if edit.role != "Cluster" or edit.transform != "Log":
-            self._remove(edit, "log")
-        if edit.role not in ("Cluster", "Describe") or edit.transform != "Ordered":
-            self._remove(edit, "ordinal")
-        if edit.role == "Cluster" and edit.transform == "Log":
-            self._add(edit, "log")
-        if edit.role == "Cluster" and edit.transform == "Ordered" and not self._names(edit, "ordinal"):
-            scale = find_scale(column, table.records)
-            if scale is None:
-                raise edit.cell.mistake(
-                    f"The order of the answers in {quoted(edit.name)} cannot be told. Type it beside ordinal in the "
-                    f"settings, lowest first, as {edit.name}=first|second|third."
-                )
-            self.pairs.append(("ordinal", f"{edit.name}={'|'.join(scale)}"))
-        return edit
-
-    def _set_role(self, edit: ColumnEdit) -> None:
-        for role, option in (_LISTED_IN | _HELD_BY_ONE).items():
-            if role != edit.role and role not in SHAPING_ROLES:
-                self._remove(edit, option)
-        if edit.old_role == "Row names" and self.values("label_column") in ([], ["auto"]):
-            self.forget("label_column")
-            self.pairs.append(("label_column", NONE))
-        if edit.role not in CLUSTERED:
-            self._remove(edit, "columns")
-            self._remove(edit, "column_weights")
-        if edit.role != "Category":
-            self._remove(edit, "pool")
-        if edit.role in _LISTED_IN:
-            self._add(edit, _LISTED_IN[edit.role])
-        elif edit.role in _HELD_BY_ONE:
-            self._hold(edit)
-
-    def _hold(self, edit: ColumnEdit) -> None:
-        option = _HELD_BY_ONE[edit.role]
-        rivals = [held.cell for held in self._holders.values() if held.role == edit.role]
-        rivals += [s.cell for s in self._typed if s.name == option and not _is(edit, option, s.cell.value)]
         if rivals:
             raise edit.cell.mistake(
                 f"Only one column can have the role {edit.role}, and {rivals[0].address} names another. Change one."
             )
-        self._holders[edit.name] = edit
-        self.forget(option)
-        self.pairs.append((option, edit.name))
-
-    def _names(self, edit: ColumnEdit, option: str) -> bool:
-        return any(_is(edit, option, value) for value in self.values(option))
-
-    def _add(self, edit: ColumnEdit, option: str) -> None:
-        if not self._names(edit, option):
-            self.pairs.append((option, edit.name))
-
-    def _remove(self, edit: ColumnEdit, option: str) -> None:
-        for setting in self._typed:
-            if setting.name == option and _is(edit, option, setting.cell.value):
-                raise edit.cell.mistake(
-                    f"It contradicts {setting.cell.address}, which names {quoted(edit.name)} in {option}. Change one."
-                )
-        if self._names(edit, option):
-            self.pairs = [(name, value) for name, value in self.pairs if name != option or not _is(edit, name, value)]
-            # An empty list is a decision, and no list would leave it to prepare="auto".
-            self.pairs += [(option, NONE)] * (option in ("describe", "log", "ordinal", "categorical", "label_column"))
 
 
-def _is(edit: ColumnEdit, option: str, value: Any) -> bool:
-    return folded(column_in(option, value) or "") == folded(edit.name)
+def _with_holders(options: Options, edits: Sequence[ColumnEdit]) -> Options:
+    """The roles that only one column can have are options."""
+    changed: dict[str, str | None] = {}
+    for edit in (edit for edit in edits if edit.is_of_role):
+        option = _HELD_BY_ONE.get(edit.before.role)
+        if option and folded(getattr(options, option) or "") in ("auto", folded(edit.before.name)):
+            changed.setdefault(option, None)
+        if edit.role in _HELD_BY_ONE:
+            changed[_HELD_BY_ONE[edit.role]] = edit.before.name
+    return options.decided(**changed)
 
 
-def _is_only_words(column: Column) -> bool:
-    """Text that cannot be amounts with a unit either."""
-    head = "".join(column.cells.texts(np.arange(min(len(column.cells), HEAD))))
-    return column.holds == Kind.TEXT and not any(map(str.isdigit, head))
+def _undecided(plan: Plan) -> Plan:
+    """With only what the user chose in a report's cells."""
+
+    def own(decider: Decider | None) -> Decider | None:
+        return decider if decider is Decider.CELL else None
+
+    columns = (replace(each, role_by=own(each.role_by), transform_by=own(each.transform_by)) for each in plan.columns)
+    return replace(plan, columns=tuple(columns), automatic=frozenset())
+
+
+def _without_overruled(plan: Plan, settings: Settings) -> Plan:
+    """A row of the settings that was typed or emptied is newer than what the plan says of its column."""
+    changed: dict[str, ColumnPlan] = {}
+    rows = [
+        *((each.name, each.column, True) for each in settings.typed),
+        *((*each, False) for each in settings.cleared),
+    ]
+    for option, name, is_typed in rows:
+        if name is None or option not in ROLES_UNDER or (column := plan.find(name)) is None:
+            continue
+        column = changed.get(column.name, column)
+        if option in _TRANSFORMING:
+            column = replace(column, transform_by=None)
+        if column.role not in ROLES_UNDER[option] if is_typed else option not in _TRANSFORMING:
+            column = replace(column, role_by=None)
+        changed[column.name] = column
+    return plan.with_columns(changed)
+
+
+def _with_edits(plan: Plan, edits: Sequence[ColumnEdit]) -> Plan:
+    taken = {edit.role for edit in edits if edit.role in _HELD_BY_ONE}
+    changed = {each.name: replace(each, role_by=Decider.RULE) for each in plan.columns if each.role in taken}
+    for edit in edits:
+        column = _subject(plan, edit)
+        if edit.is_of_role:
+            is_kept = edit.role in ROLES_UNDER["ordinal"] and column.transform is Transform.ORDERED
+            column = replace(
+                column, role=edit.role, role_by=Decider.CELL, transform_by=column.transform_by if is_kept else None
+            )
+        if edit.is_of_transform:
+            column = replace(column, transform=edit.transform, transform_by=Decider.CELL)
+        changed[column.name] = column
+    return plan.with_columns(changed)
+
+
+def _subject(plan: Plan, edit: ColumnEdit) -> ColumnPlan:
+    """The line of a column that is rolled up under another name stands for that one."""
+    name = edit.before.name
+    if len(names := plan.renamed.get(name, (name,))) > 1:
+        raise edit.cell.mistake(
+            f"{quoted(name)} fills the columns of the pivot. Change their lines, or aggregate in the settings."
+        )
+    return plan.by_name.get(names[0], plan.by_name[name])
+
+
+def _check_heeded(plan: Plan, options: Options, settings: Settings, source: Table) -> None:
+    """A setting that asks for a column must not be overruled by an older entry of columns, exclude or describe."""
+
+    def names_it(option: str, column: ColumnPlan) -> bool:
+        return folded(column.name) in map(folded, options.columns_in(option))
+
+    for setting in settings.typed:
+        if setting.name == "categories" and options.categories == "include" and options.columns is not None:
+            listed = (source.columns[j] for j in map(source.position, options.columns) if j is not None)
+            has_text = any(column.holds in (Kind.TEXT, Kind.FLAG) for column in listed)
+            if not has_text and not any(column.role is Role.CATEGORY for column in plan.columns):
+                raise setting.cell.mistake("The rows of columns name no text. Set a column's Role to Category instead.")
+        column = (
+            plan.find(setting.column or "") if setting.name in ("columns", "log", "ordinal", "categorical") else None
+        )
+        if column is None or column.role_by is Decider.CELL:
+            continue
+        if names_it("describe", column):
+            is_overruled = setting.name in ("columns", "log")
+        else:
+            is_overruled = names_it("exclude", column) or not (options.columns is None or names_it("columns", column))
+        if is_overruled:
+            raise setting.cell.mistake(
+                f"With the other settings, {quoted(column.name)} is not clustered. "
+                "Set its Role in the Columns table too."
+            )

@@ -9,11 +9,11 @@ import numpy as np
 from kmeans_xl.analysis import Analysis, Classifier, assign
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import named, quoted, warning
-from kmeans_xl.report.cells import ReportCells, check_no_error
+from kmeans_xl.report.cells import InputBlock, ReportCells, check_no_error
 from kmeans_xl.sheet import columns, styles
 from kmeans_xl.sheet.cell_xml import Formula
 from kmeans_xl.sheet.columns import Cell, SheetColumn
-from kmeans_xl.sheet.page import Placed
+from kmeans_xl.sheet.page import Page, Placed
 
 HEADINGS = ("Cluster", "Name", "What sets it apart")
 _NARROWEST, _WIDEST = 160, 250
@@ -23,6 +23,9 @@ _SAME_CLUSTER = 0.8  # of the rows in either cluster, those that are in both
 class NameCells(NamedTuple):
     names: Sequence[str]
     placed: Placed
+
+    def block(self, page: Page) -> InputBlock:
+        return InputBlock(HEADINGS, (page.left, self.placed.column), self.placed.heading_row)
 
     def formula(self, j: int) -> Formula:
         """The name of cluster j, counted from 0. Joining keeps an emptied cell from showing as 0."""
@@ -44,10 +47,10 @@ def name_column(names: Sequence[str]) -> SheetColumn:
     return replace(columns.column(HEADINGS[1], cells, "left"), narrowest=_NARROWEST, widest=_WIDEST)
 
 
-def typed_names(cells: ReportCells, stored: Sequence[str]) -> tuple[str, ...]:
+def typed_names(cells: ReportCells, block: InputBlock, stored: Sequence[str]) -> tuple[str, ...]:
     """An emptied cell stands for the stored name."""
     names: list[str] = []
-    for number, name, _ in cells.lines(HEADINGS):
+    for number, name, *_ in cells.lines(block):
         if number.text != str(len(names) + 1):
             raise number.mistake(f"The line of cluster {len(names) + 1} should stand here. Undo that change.")
         check_no_error([name])
@@ -63,14 +66,14 @@ def with_names_carried(analysis: Analysis, earlier: Classifier, own: dict[int, s
     """Give the user's own names, by the earlier cluster counted from 0, to the clusters that are still the same."""
     successors = _successors(analysis, earlier)
     carried = {successors[j]: name for j, name in own.items() if j in successors}
-    decisions = analysis.run.decisions
+    options, dataset = analysis.options, analysis.dataset
     if carried:
         suggested = [name if name not in carried.values() else f"{name} (new)" for name in analysis.descriptions.names]
-        decisions = decisions.plus(names=tuple(carried.get(j, name) for j, name in enumerate(suggested)))
+        options = options.decided(names=tuple(carried.get(j, name) for j, name in enumerate(suggested)))
     if lost := [name for j, name in own.items() if j not in successors]:
         text = f"No cluster has nearly the same rows as {named(lost, 5)} had, so new names were suggested."
-        decisions = decisions.plus(warning("names_not_carried", text))
-    return Analysis.of(replace(analysis.run, decisions=decisions))
+        dataset = dataset.with_notes(warning("names_not_carried", text))
+    return Analysis.of(replace(analysis.run, options=options, dataset=dataset))
 
 
 def _successors(analysis: Analysis, earlier: Classifier) -> dict[int, int]:

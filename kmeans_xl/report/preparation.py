@@ -3,21 +3,21 @@
 from collections.abc import Sequence
 
 from kmeans_xl.analysis import Analysis, verdict
-from kmeans_xl.analysis.tables.columns import renamed_sources
+from kmeans_xl.columns import Role, Transform
 from kmeans_xl.messages import listed
 from kmeans_xl.sheet.text_metrics import one_line
 
-_ROLES = {
-    "Cluster": "Clustered",
-    "Category": "Clustered as categories",
-    "Log": "On a log scale",
-    "Ordered": "As ordered answers",
-    "Group by": "Rolled up by",
-    "Pivot": "Pivoted by",
-    "Weight": "Weighted by",
-    "Describe": "Only describing",
-    "Row names": "Row names",
-    "Leave out": "Left out",
+_WORDS = {
+    Role.CLUSTER: "Clustered",
+    Role.CATEGORY: "Clustered as categories",
+    Transform.LOG: "On a log scale",
+    Transform.ORDERED: "As ordered answers",
+    Role.GROUP_BY: "Rolled up by",
+    Role.PIVOT: "Pivoted by",
+    Role.WEIGHT: "Weighted by",
+    Role.DESCRIBE: "Only describing",
+    Role.ROW_NAMES: "Row names",
+    Role.LEAVE_OUT: "Left out",
 }
 _LONGEST_NAME = 32
 _ROOM = 130  # characters for the names of one role
@@ -31,16 +31,16 @@ def what_was_read(analysis: Analysis) -> str:
 
 
 def what_was_done(analysis: Analysis) -> str:
-    table = analysis.tables["columns"].drop(list(renamed_sources(analysis.dataset.table)))
-    roles, transforms = table["role"].to_numpy(), table["transform"].to_numpy()
-    clustered = roles == "Cluster"
+    plan = analysis.run.plan
+    columns = [column for column in plan.columns if column.name not in plan.renamed]
+    clustered = [column for column in columns if column.role is Role.CLUSTER]
     parts = []
-    for key, words in _ROLES.items():
-        chosen = (roles == key) | (clustered & (transforms == key))
-        if key != "Cluster" and chosen.sum() > 1 and (chosen == clustered).all():
+    for key, words in _WORDS.items():
+        chosen = [each for each in columns if each.role is key] or [each for each in clustered if each.transform is key]
+        if key is not Role.CLUSTER and len(chosen) > 1 and chosen == clustered:
             parts.append(f"{words}: all of these.")
-        elif chosen.any():
-            parts.append(f"{words}: {_some(table.index[chosen].tolist())}.")
+        elif chosen:
+            parts.append(f"{words}: {_some([column.name for column in chosen])}.")
     return " ".join(parts)
 
 

@@ -9,7 +9,6 @@ from kmeans_xl.report import centroids, charts
 from kmeans_xl.report.answer import write_sentences
 from kmeans_xl.report.names import NameCells
 from kmeans_xl.report.section import cluster_column, introduce
-from kmeans_xl.report.settings import NEXT_PART
 from kmeans_xl.sheet import columns, palette
 from kmeans_xl.sheet.number_formats import FINE_PERCENT, SCORE, WHOLE, number_format_for
 from kmeans_xl.sheet.page import Page
@@ -20,7 +19,7 @@ _CHOSEN = {"bold": True, "fill": palette.INPUT_FILL}
 
 
 def write_quality(page: Page, analysis: Analysis, names: NameCells) -> None:
-    page.part(NEXT_PART)
+    page.part("How good are the clusters?")
     if analysis.k > 1:
         _silhouettes(page, analysis)
         _stability(page, analysis, names)

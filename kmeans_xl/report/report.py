@@ -8,20 +8,19 @@ from kmeans_xl.analysis import Analysis
 from kmeans_xl.analysis.source_rows import source_rows
 from kmeans_xl.core.threads import from_both_ends
 from kmeans_xl.delivery import NewSheet, Use
+from kmeans_xl.finding.sheet_choice import DATA_SHEET, REPORT_SHEET
 from kmeans_xl.options import SourcePlace, pairs_of
 from kmeans_xl.progress import Progress, silent
 from kmeans_xl.report import answer, centroids, details, heat_map, quality, segments, settings, try_row
 from kmeans_xl.report.assignments import distance_measure, write_assignments, write_classic
 from kmeans_xl.report.cluster_data import render_cluster_data, source_columns
 from kmeans_xl.report.columns_table import write_columns
-from kmeans_xl.report.model_cells import write_model
-from kmeans_xl.report.rerun import write_run
+from kmeans_xl.report.stored import write_stored
 from kmeans_xl.sheet import styles
 from kmeans_xl.sheet.drawing import draw_charts
 from kmeans_xl.sheet.number_formats import SCORE
 from kmeans_xl.sheet.page import NARROWEST_COLUMN, WIDTH, Page
 from kmeans_xl.sheet.worksheet import Worksheet
-from kmeans_xl.table.sheet_choice import DATA_SHEET, REPORT_SHEET
 
 _STAGE = "Writing the report"
 _ALWAYS_SHOWN = 2  # columns of the assignments: the label and the cluster
@@ -111,9 +110,10 @@ def _write_page(page: Page, analysis: Analysis, place: SourcePlace, advance: Cal
 
     page.part("Change it and run again")
     _point_to_changes(page)
-    columns, pairs = write_columns(page, analysis), pairs_of(analysis.options, place.reading)
-    settings.write_settings(page, pairs, names)
-    settings.write_source(page, place)
+    blocks, pairs = {"names": names.block(page)}, pairs_of(analysis.options, place.reading)
+    blocks["columns"], listed = write_columns(page, analysis)
+    blocks["settings"] = settings.write_settings(page, pairs, names)
+    blocks["source"] = settings.write_source(page, place)
 
     quality.write_quality(page, analysis, names)
     advance(0.6)
@@ -128,8 +128,7 @@ def _write_page(page: Page, analysis: Analysis, place: SourcePlace, advance: Cal
 
     page.part("The model")
     page.title("Stored model", "Run Again and Assign New Rows read these cells. Leave them as they are.")
-    write_run(page, analysis, pairs, columns)
-    write_model(page, analysis.classifier)
+    write_stored(page, analysis, pairs, listed, blocks)
     if form:
         try_row.write_workings(page, analysis.classifier, form)
     draw_charts(page)

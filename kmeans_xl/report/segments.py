@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from kmeans_xl.analysis import Analysis
-from kmeans_xl.preprocess.values import is_yes_or_no
 from kmeans_xl.report.names import NameCells
 from kmeans_xl.report.section import MOST_IN_A_SQUARE, cluster_column, introduce
 from kmeans_xl.sheet import columns, palette
 from kmeans_xl.sheet.number_formats import PERCENT, SCORE, WHOLE, number_format_for
 from kmeans_xl.sheet.page import Page
+from kmeans_xl.table.values import is_yes_or_no
 
 _MOST_LINES = 200
 _WIDEST_NAME = 230

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from kmeans_xl.analysis import Classifier
 from kmeans_xl.arrays import Floats
+from kmeans_xl.columns.reading import units
+from kmeans_xl.columns.reading.answers import scores_of
+from kmeans_xl.columns.reading.recoding import Recoding, numbers_of
 from kmeans_xl.core.symlog import logged
-from kmeans_xl.preprocess import units
-from kmeans_xl.preprocess.ordinal import scores_of
-from kmeans_xl.preprocess.recode import AS_IT_IS, Recoding, numbers_of
 from kmeans_xl.preprocess.transform import Transformer
 from kmeans_xl.sheet import columns, styles
 from kmeans_xl.sheet.cell_xml import Formula
@@ -23,13 +23,13 @@ def changing(heading: str, values: Floats) -> columns.SheetColumn:
 
 def input_heading(model: Classifier, name: str) -> str:
     """An amount is typed without its unit, so the heading has that."""
-    unit = model.recodings.get(name, AS_IT_IS).unit
+    unit = model.plan.by_name[name].recoding.unit
     return f"{name} ({units.symbol(unit)})" if unit and unit.name else name
 
 
 def as_entered(model: Classifier, name: str, value: float) -> str | float:
     """What stands in a yellow cell for this value: in a column of ordered answers, the answer with that score."""
-    answers = model.recodings.get(name, AS_IT_IS).answers
+    answers = model.plan.by_name[name].recoding.answers
     return dict(zip(map(float, scores_of(answers)), answers, strict=True)).get(value, value) if answers else value
 
 
@@ -39,7 +39,7 @@ def write_numbers(page: Page, model: Classifier, inputs: Sequence[Placed], examp
     scales: dict[tuple[str, ...], tuple[str, str]] = {}
     formulas = {}
     for position, (name, typed) in enumerate(zip(names, cells, strict=True)):
-        recoding = model.recodings.get(name, AS_IT_IS)
+        recoding = model.plan.by_name[name].recoding
         if answers := recoding.answers:
             scales[answers] = scales.get(answers) or _write_scale(page, answers)
             formulas[position] = _score(typed, *scales[answers])

@@ -37,6 +37,7 @@ class Placed(NamedTuple):
 
     rows: Sequence[int]  # of the sheet, one for each cell
     column: int
+    heading_row: int
 
     @property
     def top(self) -> int:
@@ -70,6 +71,7 @@ class Page:
         self.row = 0
         self.spots: list[Spot] = []
         self.parts: list[tuple[str, int]] = []
+        self.titles: list[tuple[str, int]] = []
         self._starts: list[int] = []  # rows at which a printed page may begin
         for column, pixels in enumerate([_MARGIN, *widths], margin_column):
             sheet.set_width(column, pixels)
@@ -104,6 +106,7 @@ class Page:
         self.allow_break()
         self.row += 1
         self.sheet.put(self.row, self.left, name, styles.TITLE)
+        self.titles.append((name, self.row))
         self.row += 1
         if how_to_read:
             self.paragraph(how_to_read, styles.MUTED)
@@ -207,12 +210,13 @@ class Page:
     def _panel(self, columns: Sequence[SheetColumn], edges: list[int], wrap: bool) -> list[Placed]:
         rooms = self._rooms(columns, edges)
         headings = [column.heading for column in columns]
+        top = self.row
         self._line(headings, edges, max(map(_lines, headings, rooms)))
         rows = []
         for cells in zip(*(column.cells for column in columns), strict=True):
             rows.append(self.row)
             self._line(cells, edges, max(map(_lines, cells, rooms)) if wrap else 1)
-        return [Placed(rows or [self.row], self.left + edge) for edge in edges[:-1]]
+        return [Placed(rows or [self.row], self.left + edge, top) for edge in edges[:-1]]
 
     def _line(self, cells: Sequence[Cell], edges: Sequence[int], down: int) -> None:
         pulse()

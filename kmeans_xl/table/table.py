@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import Note, quoted
+from kmeans_xl.options.declared import Aggregate
 from kmeans_xl.table.cells.address import cell_address, column_letters
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.cells.column import Cells, shown
 from kmeans_xl.table.cells.grid import NumberFormats
 from kmeans_xl.table.fingerprint import Fingerprint
 from kmeans_xl.table.names import find_name, folded
-from kmeans_xl.table.recipe import Recipe
 
 HEAD = 64  # rows to look at before scanning a whole column
 NAME_ONLY = "A heading or a name with no values"  # why a row is skipped that may yet be a record
@@ -54,6 +54,42 @@ def commonest_kind(kinds: NDArray[np.uint8]) -> int:
     counts = {Kind.NUMBER: np.count_nonzero(kinds >= Kind.NUMBER)}
     counts |= {kind: np.count_nonzero(kinds == kind) for kind in (Kind.FLAG, Kind.DATE, Kind.TEXT)}
     return max(counts, key=counts.__getitem__) if any(counts.values()) else Kind.BLANK
+
+
+# "tenure" is the days since the first date, and "usual" the value on most of an item's lines.
+SUMMARY_FUNCTIONS = (*get_args(Aggregate), "count", "tenure", "usual")
+
+
+@dataclass(frozen=True)
+class Summary:
+    """One column of a rolled-up table, or with a pivot all of them."""
+
+    name: str
+    source: str | None  # the column of the lines; None for the count of lines
+    function: str  # one of SUMMARY_FUNCTIONS
+    day_first: bool | None = None  # for dates like 03/04/2024
+    period: tuple[int, int] | None = None  # for dates, the ordinals of the first day and of the day counted from
+    times: str | None = None  # the column of quantities by which a price is multiplied
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How a table was brought into shape, kept so that new data can take the same way."""
+
+    transpose: bool = False
+    key: str | None = None
+    summaries: tuple[Summary, ...] = ()
+    pivot: str | None = None  # its values share out the first summary
+    pivot_values: tuple[str, ...] = ()
+
+    def renamed(self) -> dict[str, tuple[str, ...]]:
+        """The columns of the lines that are rolled up under other names, each with those names."""
+        names = {
+            summary.source: self.pivot_values if self.pivot and not position else (summary.name,)
+            for position, summary in enumerate(self.summaries)
+        }
+        own = {self.key, self.pivot, *(name for each in names.values() for name in each)}
+        return {source: each for source, each in names.items() if source and source not in own}
 
 
 class Lines(NamedTuple):
@@ -117,13 +153,15 @@ class Table:
         return self.index.dtype.kind not in "iu" or self.index.name is not None
 
     @cached_property
-    def _index_is_default(self) -> bool:
+    def index_is_default(self) -> bool:
         return not self.index_names_rows and self.index.equals(pd.RangeIndex(self.n_rows))
 
     def find(self, name: str) -> int:
         """The position of the column that the user calls this."""
+        if (j := self._positions.get(name)) is not None and self.names[j] == name:
+            return j
         key = folded(name)
-        if name not in self.names and key not in map(folded, self.names):
+        if key not in map(folded, self.names):
             known = [j for j, column in enumerate(self.columns) if key in map(folded, column.aliases)]
             if len(known) == 1:
                 return known[0]
@@ -143,7 +181,7 @@ class Table:
 
     def row_numbers(self, rows: slice = slice(None)) -> list[str]:
         """What to call rows that have no label: the sheet's row, the index, or the position from 1."""
-        if self.sheet_row is None and not self._index_is_default:
+        if self.sheet_row is None and not self.index_is_default:
             return [shown(name) for name in self.index[rows].tolist()]
         first = self.sheet_row or 1
         return list(map(str, range(first, first + self.n_rows)[rows]))
@@ -160,6 +198,11 @@ class Table:
         (name,) = self.row_numbers(slice(position, position + 1))
         row = f"{self.names[0]} {quoted(name)}" if self.lines else f"row {name if name.isdecimal() else quoted(name)}"
         return row if j is None else f"{row} of {quoted(self.names[j])}"
+
+
+def array_table(cells: list[Cells], matrix: Floats | None = None) -> Table:
+    columns = [Column(f"Column {j}", column, headed=False) for j, column in enumerate(cells, 1)]
+    return Table(columns, pd.RangeIndex(len(cells[0])), is_array=True, matrix=matrix)
 
 
 def distinct_names(names: Sequence[str]) -> list[str]:

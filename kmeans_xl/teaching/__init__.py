@@ -4,7 +4,7 @@ Every step is worked out in a block of its own, below the first screen, from the
 formula is circular. The first screen and the chart only look up the block that the Step cell picks.
 """
 
-from kmeans_xl.table.sheet_choice import TEACHING_SHEET
+from kmeans_xl.finding.sheet_choice import TEACHING_SHEET
 from kmeans_xl.teaching.chart import draw_chart
 from kmeans_xl.teaching.first_screen import write_front
 from kmeans_xl.teaching.layout import Layout

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from kmeans_xl.arrays import Floats
+from kmeans_xl.columns import make_plan
 from kmeans_xl.core import TooFewRowsError
 from kmeans_xl.errors import InputError
 from kmeans_xl.limits import MAX_TEACHING_K, MAX_TEACHING_ROWS
 from kmeans_xl.messages import Wording, as_keywords, quoted, sentences
 from kmeans_xl.options import Options
-from kmeans_xl.preprocess import Dataset, select
+from kmeans_xl.preprocess import Dataset, dataset_of
 from kmeans_xl.sheet.text_metrics import one_line
 from kmeans_xl.table import Table
 
@@ -55,7 +56,7 @@ def plan_lesson(table: Table | None, options: Options, wording: Wording = as_key
 
 def _two_columns(table: Table, options: Options, wording: Wording) -> tuple[Dataset, tuple[str, ...]]:
     wanted = Options(columns=options.columns, exclude=options.exclude, label_column=options.label_column)
-    numeric = select(table, wanted).numeric
+    numeric = make_plan(table, wanted).selection.plan.numeric
     if len(numeric) < 2:
         raise InputError(
             f"Step Through draws points, so it needs two numeric columns, and {quoted(numeric[0])} is the only one. "
@@ -64,7 +65,7 @@ def _two_columns(table: Table, options: Options, wording: Wording) -> tuple[Data
     if len(numeric) > 2 and options.columns:
         raise InputError(f"Step Through draws two columns, and {len(numeric)} are named. Name two.")
     # Chosen afresh, so that a blank in another column costs no row.
-    data = select(table, Options(columns=numeric[:2], label_column=options.label_column))
+    data = dataset_of(make_plan(table, Options(columns=numeric[:2], label_column=options.label_column)).selection)
     notes = tuple(sentences(data.notes, wording, "info"))
     if len(numeric) == 2:
         return data, notes

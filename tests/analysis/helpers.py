@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from kmeans_xl.analysis import Result, run
+from kmeans_xl.finding import as_table
 from kmeans_xl.options import Options
-from kmeans_xl.table import as_table
 
 
 def analyse(data, k, **options):

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 from kmeans_xl.analysis import assign, load, model_from_text, model_to_text, read_model
 from kmeans_xl.errors import InputError
-from kmeans_xl.table import as_table
+from kmeans_xl.finding import as_table
 from tests.analysis.helpers import analyse, blobs, cluster, mixed, towns
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -129,7 +129,7 @@ def test_size_limits_are_not_enforced_and_predict_says_so():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "Upgrade"),
+        ({"version": 4}, "Upgrade"),
         ({"version": True}, '"version" must be 1'),
         ({"format": "other"}, "not a kmeans_xl model"),
         ({"criterion": "wilks"}, '"metric" must hold 4 by 4'),

@@ -13,9 +13,9 @@ import pandas as pd
 from sklearn.metrics import adjusted_rand_score
 
 import kmeans_xl as kx
+from kmeans_xl.columns import make_plan
+from kmeans_xl.finding import as_table
 from kmeans_xl.options import Options
-from kmeans_xl.preprocess.auto import decide
-from kmeans_xl.table import as_table
 from tests.benchmarks.common import blobs, heading, row
 from tests.support import SHARED
 
@@ -76,7 +76,7 @@ def cost():
             data = pd.DataFrame(np.exp(blobs(n, 8, 5) / 2) * 10.0 ** np.arange(8)).add_prefix("x")
             plain = processor_time(kx.analyze, data, 5, output=output)
             prepared = processor_time(kx.segment, data, 5, output=output, data_sheet=False)
-            deciding = processor_time(decide, as_table(data), Options.of(prepare="auto"))
+            deciding = processor_time(make_plan, as_table(data), Options.of(prepare="auto"))
             row(f"{n:,}", f"{plain:.2f}", f"{prepared / plain:.2f}", f"{deciding:.2f}")
 
 

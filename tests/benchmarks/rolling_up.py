@@ -25,10 +25,10 @@ OURS = """
 import kmeans_xl.files.csv_reader
 from kmeans_xl.files import read_table
 from kmeans_xl.options import Options, ReadOptions
-from kmeans_xl.preprocess.items import items_of
+from kmeans_xl.columns.items import reshaped
 
 def job(path):
-    items, _ = items_of(read_table(path, ReadOptions()).table, Options.of(group_by="Customer"))
+    items, _ = reshaped(read_table(path, ReadOptions()).table, Options.of(group_by="Customer"))
     amounts, days = (items.columns[items.find(name)].cells.numbers for name in ("Amount", "Date"))
     return [items.n_rows, amounts.max(), days.sum()]
 """

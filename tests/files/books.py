@@ -107,6 +107,6 @@ def read(path, **reading):
     """The dataset that the default options make of a file."""
     from kmeans_xl.files import read_table
     from kmeans_xl.options import Options, ReadOptions
-    from kmeans_xl.preprocess import select
+    from tests.support import select
 
     return select(read_table(path, ReadOptions(**reading)).table, Options.of())

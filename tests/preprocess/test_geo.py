@@ -4,8 +4,8 @@ import pytest
 from numpy.testing import assert_allclose
 from sklearn.metrics.pairwise import haversine_distances
 
+from kmeans_xl.columns.places import find_coordinates
 from kmeans_xl.errors import InputError
-from kmeans_xl.preprocess.geo import find_coordinates
 from tests.analysis.helpers import analyse, cluster, said, towns
 
 pytestmark = pytest.mark.filterwarnings("error")

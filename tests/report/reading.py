@@ -10,9 +10,9 @@ from lxml import etree
 from openpyxl.utils.escape import unescape
 
 from kmeans_xl.analysis import run
+from kmeans_xl.finding import as_table
 from kmeans_xl.options import Options
 from kmeans_xl.report import render_report
-from kmeans_xl.table import as_table
 
 SHEET = "Cluster Analysis"
 

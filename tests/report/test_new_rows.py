@@ -5,8 +5,8 @@ import pytest
 
 from kmeans_xl.analysis import assign, model_to_text
 from kmeans_xl.errors import InputError
+from kmeans_xl.finding import as_table
 from kmeans_xl.report import ASSIGNMENT_SHEET, render_assignment, stored_model
-from kmeans_xl.table import as_table
 from tests.report.reading import Book, analyse, blobs
 
 
@@ -21,7 +21,7 @@ def wide():
 def test_the_model_survives_a_save_by_another_program(wide, tmp_path, recalculate):
     analysis, book = wide
     resaved = Book(recalculate(book.saved(tmp_path)).read_bytes())
-    assert "Model 2/2" in resaved.texts
+    assert "Model 3/3" in resaved.texts
     model = stored_model(resaved.sheet.iter_rows(values_only=True))
     assert model_to_text(model) == model_to_text(analysis.classifier)
 
@@ -29,7 +29,7 @@ def test_the_model_survives_a_save_by_another_program(wide, tmp_path, recalculat
 def test_a_damaged_or_missing_model_is_named(wide):
     rows = list(wide[1].sheet.iter_rows(values_only=True))
     with pytest.raises(InputError, match="changed or deleted"):
-        stored_model(row for row in rows if "Model 1/2" not in row)
+        stored_model(row for row in rows if "Model 1/3" not in row)
     with pytest.raises(InputError, match="holds no model"):
         stored_model(rows[:50])
 

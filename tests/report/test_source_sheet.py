@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from kmeans_xl.errors import InputError
+from kmeans_xl.finding import find_table
 from kmeans_xl.report import render_data
-from kmeans_xl.table import CellError, Grid, find_table
+from kmeans_xl.table import CellError, Grid
 from kmeans_xl.table.cells.grid import NumberColumn
 from tests.report.reading import Book
 

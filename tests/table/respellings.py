@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from kmeans_xl.finding import find_table
 from kmeans_xl.options import Options
-from kmeans_xl.preprocess import select
-from kmeans_xl.table import Grid, find_table
+from kmeans_xl.table import Grid
 from kmeans_xl.table.cells.address import CellRange
+from tests.support import select
 
 MEASURES = ["Visits", "Spend", "Margin", "Staff", "Returns", "Area"]
 UNITS = ["(a year)", "EUR", "%", "(people)", "kg", "m²"]

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from kmeans_xl.finding import as_table, find_table
 from kmeans_xl.options import Options
-from kmeans_xl.preprocess import select
-from kmeans_xl.table import Grid, as_table, find_table
-from tests.support import warnings_of
+from kmeans_xl.table import Grid
+from tests.support import select, warnings_of
 
 
 def read(rows, **options):

@@ -3,7 +3,8 @@ import datetime as dt
 import numpy as np
 import pytest
 
-from kmeans_xl.table import Grid, find_table
+from kmeans_xl.finding import find_table
+from kmeans_xl.table import Grid
 from kmeans_xl.table.cells.cell_types import Kind, parse_texts
 from kmeans_xl.table.reshaping.dates import days_of
 

@@ -3,12 +3,12 @@ import csv
 import pytest
 from python_calamine import CalamineWorkbook
 
+from kmeans_xl.finding import find_table
+from kmeans_xl.finding.merit import merit
 from kmeans_xl.options import Options
-from kmeans_xl.preprocess import select
-from kmeans_xl.table import Grid, NoTableError, find_table
+from kmeans_xl.table import Grid, NoTableError
 from kmeans_xl.table.cells.address import CellRange, parse_range
-from kmeans_xl.table.merit import merit
-from tests.support import notes_of, warnings_of
+from tests.support import notes_of, select, warnings_of
 from tests.table.typing_in import FOUR_ROWS, FOUR_VALUES, grid, read, said
 
 TWO_TABLES = "Co|x|y||Item|p|q / a|1|2||u|3|4 / b|5|1||v|1|1 / c|9|9||w|0|5"

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from kmeans_xl.errors import InputError
+from kmeans_xl.finding import as_table
 from kmeans_xl.options import Options
-from kmeans_xl.preprocess import select, select_known
-from kmeans_xl.table import as_table
+from tests.support import select, select_known
 
 ROWS = [[1, 5], [2, 1], [3, 9], [4, 9], [5, 2], [6, 7]]
 
@@ -138,4 +138,4 @@ def test_other_data_gets_a_clear_error(data):
 
 @pytest.mark.parametrize("row", [{"y": 2, "x": 1}, pd.Series({"name": "a", "Y": 2, "x": 1}), [1, 2], np.array([1, 2])])
 def test_one_new_row_needs_no_table_around_it(row):
-    assert select_known(as_table(row), ["x", "y"], []).values.tolist() == [[1, 2]]
+    assert select_known(as_table(row), ["x", "y"]).values.tolist() == [[1, 2]]

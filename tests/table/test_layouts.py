@@ -6,10 +6,10 @@ import pytest
 import xlsxwriter
 
 from kmeans_xl import files
+from kmeans_xl.finding import find_table
 from kmeans_xl.options import Options, ReadOptions
-from kmeans_xl.preprocess import select
-from kmeans_xl.table import Grid, find_table
-from tests.support import warnings_of
+from kmeans_xl.table import Grid
+from tests.support import select, warnings_of
 from tests.table.typing_in import FOUR_ROWS, FOUR_VALUES, read, said
 
 POINTS = np.random.default_rng(0).integers(10, 99, (9, 2))

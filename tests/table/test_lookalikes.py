@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import kmeans_xl as kx
-from kmeans_xl.table.merit import merit
+from kmeans_xl.finding.merit import merit
 from tests.table.typing_in import FOUR_ROWS, FOUR_VALUES, read, said
 
 SHOPS = "Acme|12.5|31|7 / Birch|8.2|12|9 / Cedar|31.7|44|2 / Delta|9.1|27|5"

@@ -8,10 +8,11 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from kmeans_xl.errors import InputError
+from kmeans_xl.finding import find_table
 from kmeans_xl.options import Options
-from kmeans_xl.preprocess import select
-from kmeans_xl.table import CellError, Grid, find_table
+from kmeans_xl.table import CellError, Grid
 from kmeans_xl.table.cells.grid import NumberColumn
+from tests.support import select
 from tests.table.respellings import FORMS, clean, mixture, respelled
 
 

@@ -9,10 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import kmeans_xl as kx
+from kmeans_xl.columns.items import reshaped
 from kmeans_xl.files import read_table
+from kmeans_xl.finding import as_table, find_table
 from kmeans_xl.options import Options, ReadOptions
-from kmeans_xl.table import Grid, as_table, find_table
-from kmeans_xl.table.reshaping.reshape import reshape
+from kmeans_xl.table import Grid
 
 
 def sales(lines=400, customers=30, seed=0):
@@ -36,7 +37,7 @@ def sheet(*rows):
 
 def rolled(data, **options):
     """The rolled-up table as a DataFrame, with the text of its notes by code."""
-    table = reshape(as_table(data), Options.of(**options))
+    table, _ = reshaped(as_table(data), Options.of(**options))
     columns = {c.name: [c.cells.value(row) for row in range(table.n_rows)] for c in table.columns[1:]}
     frame = pd.DataFrame(columns, table.index)
     frame.attrs = {note.code: note.text for note in table.notes}

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 import kmeans_xl as kx
-from kmeans_xl.table import Grid, find_table
+from kmeans_xl.finding import find_table
+from kmeans_xl.table import Grid
 
 SHOPS = pd.DataFrame(
     {name: [low + i % 3 if i < 6 else low * 9 + i for i in range(12)] for name, low in [("Sales", 1000), ("Staff", 3)]},

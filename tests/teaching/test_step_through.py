@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 import kmeans_xl as kx
 from kmeans_xl import core
+from kmeans_xl.finding import as_table
 from kmeans_xl.options import Options
-from kmeans_xl.table import as_table
 from kmeans_xl.teaching import plan_lesson, render_lesson
 from kmeans_xl.teaching.replay import replay
 

@@ -9,7 +9,7 @@ from kmeans_xl.analysis.descriptions import Descriptions
 from kmeans_xl.analysis.geometry import Geometry
 from kmeans_xl.analysis.judgement import Judgement
 from kmeans_xl.analysis.runs import Run
-from kmeans_xl.analysis.tables import by_variable, clusters, columns, rows, search, segments
+from kmeans_xl.analysis.tables import by_variable, clusters, rows, search, segments
 from kmeans_xl.analysis.variables import Variables
 
 _DESCRIBING = ("described", "effects")  # empty, and not listed, if no column describes the clusters
@@ -44,7 +44,7 @@ class Tables(Mapping[str, pd.DataFrame]):
             "profile": partial(by_variable.profile, run, variables),
             "merges": partial(clusters.merges, run, geometry),
             "categories": partial(by_variable.categories, run, variables),
-            "columns": partial(columns.columns, run),
+            "columns": partial(by_variable.columns, run.plan),
             "described": partial(segments.described, run, descriptions),
             "effects": partial(segments.effects, descriptions),
             "ranges": partial(segments.ranges, run, variables, descriptions),

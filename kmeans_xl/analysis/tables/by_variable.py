@@ -10,6 +10,7 @@ from kmeans_xl.analysis.runs import Run
 from kmeans_xl.analysis.tables.captions import captioned, space_caption
 from kmeans_xl.analysis.variables import Variables
 from kmeans_xl.arrays import Floats
+from kmeans_xl.columns import Plan
 from kmeans_xl.core import blocks, unit_of
 
 MOST_CORRELATED = 500
@@ -17,6 +18,12 @@ MOST_CORRELATED = 500
 
 def _variables(names: tuple[str, ...] | list[str]) -> pd.Index:
     return pd.Index(list(names), name="variable")
+
+
+def columns(plan: Plan) -> pd.DataFrame:
+    """What became of each of the source's columns, and why."""
+    lines = [(column.role.value, column.transform.value, column.reason) for column in plan.columns]
+    return pd.DataFrame(lines, pd.Index(list(plan.by_name), name="column"), ["role", "transform", "reason"])
 
 
 def summary(run: Run, variables: Variables) -> pd.DataFrame:

@@ -9,8 +9,8 @@ import numpy as np
 
 from kmeans_xl.arrays import Ints, Mask
 from kmeans_xl.lexicon import Idea, Phrase
+from kmeans_xl.lexicon.headings import names_a_thing
 from kmeans_xl.table.cells.cell_types import Kind
-from kmeans_xl.table.identifiers import names_a_thing
 from kmeans_xl.table.layout.block import Block
 from kmeans_xl.table.layout.headings import is_heading, is_subheading, number_columns, numbers_the_columns, rows_below
 from kmeans_xl.table.names import folded

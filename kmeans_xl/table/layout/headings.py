@@ -6,8 +6,8 @@ from itertools import dropwhile, takewhile
 import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints, Mask
+from kmeans_xl.lexicon.headings import names_a_thing
 from kmeans_xl.table.cells.cell_types import Kind
-from kmeans_xl.table.identifiers import names_a_thing
 from kmeans_xl.table.layout.block import Block, count_per_row
 
 _LOOK_AHEAD = 50

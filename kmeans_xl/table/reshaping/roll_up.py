@@ -9,17 +9,14 @@ import pandas as pd
 from kmeans_xl.arrays import Floats, Ints, Mask
 from kmeans_xl.errors import InputError
 from kmeans_xl.limits import MAX_CELLS, MAX_COLUMNS
-from kmeans_xl.messages import Note, counted, info, listed, named, quoted, remedy, warning
-from kmeans_xl.options import Options
+from kmeans_xl.messages import Note, counted, info, listed, named, quoted, warning
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.cells.column import Cells
 from kmeans_xl.table.names import folded
-from kmeans_xl.table.recipe import Recipe, Summary
 from kmeans_xl.table.reshaping.aggregates import aggregated, commonest, distinct_counts
 from kmeans_xl.table.reshaping.dates import days_of, spelled
 from kmeans_xl.table.reshaping.keys import NO_KEY, Keys, keys_of
-from kmeans_xl.table.reshaping.summaries import choose_summaries, is_price
-from kmeans_xl.table.table import Column, Lines, Table, distinct_names
+from kmeans_xl.table.table import Column, Lines, Recipe, Summary, Table, distinct_names
 from kmeans_xl.table.totals.records import rows_listed
 
 _BLANK = "(blank)"
@@ -39,28 +36,13 @@ _TAKEN = {
 }
 
 
-def roll_up(table: Table, options: Options) -> Table:
-    assert options.group_by is not None
-    rolling = _RollUp(table, options.group_by, options.pivot)
-    if len(rolling.items.names) == 1:
-        raise InputError(
-            f"Every line has the same {quoted(rolling.key.name)}, so there would be only one item to cluster. "
-            "Set group_by to the column that tells the items apart."
-        )
-    taken = {table.find(name) for name in (options.group_by, options.pivot) if name}
-    summaries = choose_summaries(table, options, taken, rolling.rows, rolling.groups)
-    rolled = rolling.table_of(summaries, None)
-    rolled.notes += _choice_notes(table, rolled, options)
-    return rolled
-
-
 def roll_up_again(table: Table, recipe: Recipe) -> Table:
     """New lines, in the columns that the recipe gave before."""
     assert recipe.key is not None
-    return _RollUp(table, recipe.key, recipe.pivot).table_of(list(recipe.summaries), recipe.pivot_values)
+    return RollUp(table, recipe.key, recipe.pivot).table_of(list(recipe.summaries), recipe.pivot_values)
 
 
-class _RollUp:
+class RollUp:
     """`rows` are the lines that have a key, and `groups` their items."""
 
     def __init__(self, lines: Table, key: str, pivot: str | None) -> None:
@@ -261,22 +243,3 @@ def _respelled_notes(column: Column, keys: Keys) -> list[Note]:
     pairs = (f"{quoted(other, 30)} as {quoted(keys.names[position], 30)}" for other, position in keys.respelled)
     text = f"Case and spaces make no difference in {quoted(column.name)}: read {listed(pairs, len(keys.respelled), 2)}."
     return [info("keys_merged", text)] if keys.respelled else []
-
-
-def _choice_notes(lines: Table, rolled: Table, options: Options) -> list[Note]:
-    """What the user may want to have otherwise."""
-    assert rolled.recipe is not None
-    recipe, notes = rolled.recipe, []
-    used = {recipe.key, recipe.pivot, *(summary.source for summary in recipe.summaries)}
-    if unused := [column.name for column in lines.columns if column.name not in used and column.holds != Kind.BLANK]:
-        text = f"Did not roll up {named(unused)}."
-        notes.append(info("not_rolled_up", text, remedy("To choose what is taken of each column", aggregate=...)))
-    summed = (lines.find(each.source or "") for each in recipe.summaries if each.function == "sum" and not each.times)
-    prices = [lines.names[j] for j in summed if is_price(lines.columns[j])]
-    if prices and not options.aggregate:
-        text = f"Summed {named(prices)} over each item's lines, which means little if it is a price per unit."
-        notes.append(warning("rate_summed", text, remedy("To take the mean instead", aggregate=...)))
-    if rolled.n_rows == lines.n_rows - len(lines.skipped):
-        text = f"No two lines have the same {quoted(rolled.names[0])}, so rolling up joined nothing."
-        notes.append(warning("nothing_joined", text, remedy("To roll up by another column", group_by=...)))
-    return notes

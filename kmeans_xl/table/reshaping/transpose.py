@@ -6,15 +6,13 @@ import pandas as pd
 from kmeans_xl.arrays import Ints
 from kmeans_xl.errors import InputError
 from kmeans_xl.lexicon import Idea, Phrase
+from kmeans_xl.lexicon.headings import names_a_thing
 from kmeans_xl.messages import Note, counted, info, named, remedy, warning
-from kmeans_xl.table import identifiers
 from kmeans_xl.table.cells.cell_types import Kind, parse_texts
 from kmeans_xl.table.cells.column import Cells
 from kmeans_xl.table.cells.grid import check_size
-from kmeans_xl.table.frames import as_table
 from kmeans_xl.table.names import folded
-from kmeans_xl.table.recipe import Recipe
-from kmeans_xl.table.table import Column, Table, Turned, distinct_names
+from kmeans_xl.table.table import Column, Recipe, Table, Turned, array_table, distinct_names
 from kmeans_xl.table.totals.records import skip_totals
 
 _ITEM = "Item"
@@ -23,9 +21,9 @@ _MOST_MEASURES = 40
 _UNLIKE_UNITS = 20  # times as large
 
 
-def transposed(table: Table) -> Table:
-    rows = _measure_rows(table)
-    naming = _naming_column(table, rows)
+def transposed(table: Table, naming: int | None) -> Table:
+    """`naming` is the column whose cells become the headings."""
+    rows = measure_rows(table)
     items = [j for j, column in enumerate(table.columns) if j != naming and column.holds != Kind.BLANK]
     # A column of units or remarks is no item.
     with_numbers = [j for j in items if np.isfinite(table.columns[j].cells.numbers[rows]).any()]
@@ -37,7 +35,8 @@ def transposed(table: Table) -> Table:
     except InputError as error:
         raise InputError(f"The table cannot be transposed. {error}") from None
     if table.is_array and not table.skipped:
-        turned = as_table(np.array([column.cells.numbers for column in table.columns]))
+        matrix = np.array([column.cells.numbers for column in table.columns])
+        turned = array_table([Cells(column) for column in matrix.T], matrix)
         turned.recipe = Recipe(transpose=True)
         return turned
 
@@ -81,7 +80,7 @@ def sideways_notes(table: Table) -> list[Note]:
     over_time = (
         any(map(_PERIOD.matches, headings)) or (parse_texts(np.array(headings, object)).kinds == Kind.DATE).any()
     )
-    is_wide = len(columns) >= 2 * len(rows) and not over_time and not identifiers.names_a_thing(first.name)
+    is_wide = len(columns) >= 2 * len(rows) and not over_time and not names_a_thing(first.name)
     if not (Idea.VARIABLE.matches(folded(first.name)) or (is_wide and _rows_differ_in_unit(columns, rows))):
         return []
     text = (
@@ -98,27 +97,13 @@ def _rows_differ_in_unit(columns: list[Column], rows: Ints) -> bool:
     return bool(of_rows.max() - of_rows.min() > np.log(_UNLIKE_UNITS) and of_rows.std() > of_columns.std())
 
 
-def _measure_rows(table: Table) -> Ints:
+def measure_rows(table: Table) -> Ints:
     """The records, and any row of words across the table, such as each shop's region."""
     kept = np.ones(table.n_rows, bool)
     for row in table.skipped:
         texts = [column.cells.text(row) for column in table.columns if column.cells.kinds[row] == Kind.TEXT]
         kept[row] = len(texts) > max(2, len(table.columns) / 2) and not set(texts) <= set(table.names)
     return np.flatnonzero(kept)
-
-
-def _naming_column(table: Table, rows: Ints) -> int | None:
-    """The column whose cells become the headings."""
-    if table.is_array or table.index_names_rows or not len(rows):
-        return None
-    first = table.columns[0]
-    is_name = (
-        first.holds in (Kind.TEXT, Kind.DATE)
-        or (first.cells.kinds[rows] == Kind.YEAR).all()
-        or identifiers.is_named_id(first, rows, first=True)
-        or identifiers.is_run(first, rows)
-    )
-    return 0 if is_name else None
 
 
 def _values(cells: Cells, rows: Ints) -> list[object]:

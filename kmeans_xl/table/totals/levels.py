@@ -12,9 +12,8 @@ import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints, Mask
 from kmeans_xl.table.cells.column import Cells
-from kmeans_xl.table.relations import last_place
 from kmeans_xl.table.table import HEAD
-from kmeans_xl.table.totals.sums import ROUNDING, figures
+from kmeans_xl.table.totals.sums import ROUNDING, figures, last_place
 
 # These are judgements, not fits: each trades a missed aggregate against a lost record.
 _SURE = 3  # evidence, after allowing for the places where it was sought

@@ -13,6 +13,7 @@ Matrix = Floats
 Test = Callable[[Matrix, Matrix, Matrix], bool]
 
 ROUNDING = 0.002  # printed totals are sums of figures that were rounded afterwards
+_FINEST_PLACE = 7  # decimals
 _EXACT = 1e-9
 
 # The thresholds below are judgements, not fits: each trades a missed total against a lost record.
@@ -159,3 +160,12 @@ class OrdinaryRows:
     def is_near_sum(self, row: Matrix) -> bool:
         near = _close(row, self.sums, _STALE) & self._beyond(row) & (self.counts >= _STALE_ROWS)
         return int(near.sum()) * 2 > _telling(row)
+
+
+def last_place(x: Floats) -> Floats:
+    """Per column, the unit of the last decimal that is written: 1 for whole numbers, 0.01 for cents."""
+    units = 10.0 ** -np.arange(_FINEST_PLACE + 1)
+    scaled = np.nan_to_num(x)[..., None] / units
+    is_whole = np.asarray((np.abs(scaled - np.round(scaled)) < 1e-5).all(axis=0))
+    is_whole[..., -1] = True
+    return np.asarray(units[is_whole.argmax(axis=-1)])
