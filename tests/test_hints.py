@@ -4,7 +4,7 @@ import pytest
 
 import kmeans_xl as kx
 from kmeans_xl.cli import main
-from kmeans_xl.hints import OTHER_TOOLS
+from kmeans_xl.messages import OTHER_TOOLS
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,7 @@ import pytest
 
 import kmeans_xl as kx
 from kmeans_xl.cli import main
-from kmeans_xl.cli.arguments import parse
-from kmeans_xl.cli.wording import as_flags
+from kmeans_xl.cli.arguments import as_flags, parse
 from kmeans_xl.columns import Role, Transform
 from kmeans_xl.excel.wording import (
     COLUMN_CELLS,

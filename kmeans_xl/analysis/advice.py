@@ -6,13 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from kmeans_xl.analysis import reading_advice, size_by, verdict
+from kmeans_xl.analysis import size_by, verdict
 from kmeans_xl.analysis.geometry import Geometry
 from kmeans_xl.analysis.runs import Run
 from kmeans_xl.analysis.variables import Imbalance, Variables
 from kmeans_xl.arrays import Mask
-from kmeans_xl.columns import spread
+from kmeans_xl.columns import readings, spread
 from kmeans_xl.columns.places import coordinate_names
+from kmeans_xl.columns.reading import missing_codes
+from kmeans_xl.columns.reading.recoding import RecodedColumn, recoding_of
 from kmeans_xl.core import globe
 from kmeans_xl.core.symlog import Knees, knee_of
 from kmeans_xl.messages import Note, Remedy, counted, info, listed, named, percent, quoted, remedy, warning
@@ -34,7 +36,7 @@ def notes(run: Run, geometry: Geometry, variables: Variables) -> Iterator[Note]:
 
 def _notes(run: Run, geometry: Geometry, variables: Variables) -> Iterator[Note]:
     yield from size_by.notes(run.fit, run.params)
-    yield from reading_advice.notes(run, variables)
+    yield from _doubtful_cells(run, variables)
     tails = _LongTails(run)
     yield from _unequal_columns(variables.imbalance, tails)
     yield from _wasted_clusters(run, geometry, variables, tails)
@@ -163,3 +165,49 @@ def _suggest_geo(run: Run) -> Iterator[Note]:
             "numbers.",
             _remedy(run.options, "To cluster them on the globe, with distances in km", geo=True),
         )
+
+
+def _doubtful_cells(run: Run, variables: Variables) -> Iterator[Note]:
+    """Those that were taken as they stand, but seem to mean something else: codes, blanks, answers and units."""
+    options = run.options
+    if run.transformer.coordinates:
+        return
+    yield from _codes(run, variables)
+    yield from _idle_codes(run)
+    yield from _clusters_without_values(run)
+    if options.prepare != "auto" and not options.classic:
+        may_have_blanks = options.missing == "drop" and (run.dataset.table.matrix is None or bool(run.dataset.reasons))
+        yield from readings.doubts(run.draft, run.columns, may_have_blanks)
+
+
+def _codes(run: Run, variables: Variables) -> Iterator[Note]:
+    dataset, per_column, codes = run.dataset, variables.statistics, {}
+    if dataset.table.lines:
+        return
+    for j, name in enumerate(dataset.numeric):
+        if missing_codes.may_hold_codes(per_column.low[j], per_column.high[j]):
+            own = dataset.values[:, j] if dataset.filled is None else dataset.values[~dataset.filled[:, j], j]
+            suspicion = missing_codes.suspect_codes(own)
+            if suspicion and not recoding_of(dataset.table.columns[dataset.table.find(name)]).answers:
+                codes[name] = suspicion.codes
+    if codes:
+        entries = (*run.options.missing_values, *readings.as_entries(run.draft, codes))
+        text = f"{missing_codes.codes_in_columns(codes)} may be a code for a missing value, but counted as an amount."
+        yield warning("codes_suspected", text, remedy("If so", missing_values=entries))
+
+
+def _idle_codes(run: Run) -> Iterator[Note]:
+    codes, table = run.options.missing_values, run.dataset.table
+    columns = (table.lines.table if table.lines else table).columns
+    if codes and not any(isinstance(column, RecodedColumn) and column.coded.any() for column in columns):
+        advice = " Give each code separately." if any(set(code) & set(",;") for code in codes) else ""
+        yield (warning if advice else info)(
+            "idle_codes", f"No cell holds {named(codes)}, so missing_values has no effect.{advice}"
+        )
+
+
+def _clusters_without_values(run: Run) -> Iterator[Note]:
+    if empty := np.argwhere(run.gaps.unknown(run.partition)).tolist():
+        places = listed((f"{quoted(run.columns[j])} in cluster {i + 1}" for i, j in empty), len(empty), 3)
+        text = f"No row has a value for {places}. New rows are compared with the mean of all rows there."
+        yield info("no_centroid_value", text)

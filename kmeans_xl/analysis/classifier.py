@@ -8,7 +8,6 @@ import pandas as pd
 
 from kmeans_xl import core
 from kmeans_xl.analysis import statistics
-from kmeans_xl.analysis.align import Remark, row_notes, spread_labels, spread_values
 from kmeans_xl.analysis.gaps import gaps_of
 from kmeans_xl.analysis.geometry import Geometry
 from kmeans_xl.analysis.partition import Membership
@@ -21,9 +20,10 @@ from kmeans_xl.core.symlog import mean_on_scale
 from kmeans_xl.errors import InputError
 from kmeans_xl.finding.frames import as_one_row
 from kmeans_xl.messages import Note, Wording, as_keywords, counted, info, named, quoted
-from kmeans_xl.preprocess import Dataset, dataset_of, geo
+from kmeans_xl.preprocess import Dataset, dataset_of
 from kmeans_xl.preprocess.categories import UNSEEN
-from kmeans_xl.preprocess.dataset import name_rows
+from kmeans_xl.preprocess.dataset import Remark, name_rows, row_notes, spread_labels, spread_values
+from kmeans_xl.preprocess.prepare import impossible_cells, without_impossible
 from kmeans_xl.preprocess.transform import Transformer
 from kmeans_xl.table import Table
 from kmeans_xl.table.values import BLANK_CATEGORY
@@ -137,7 +137,7 @@ def assign(model: Classifier, table: Table, wording: Wording = as_keywords) -> A
     transformer = model.transformer
     dataset = dataset_of(select_new_rows(model.plan, as_one_row(table, model.columns)), model.fill)
     if transformer.coordinates:
-        dataset = geo.without_impossible(dataset, geo.impossible_cells(dataset))
+        dataset = without_impossible(dataset, impossible_cells(dataset))
     matrix = transformer.matrix(dataset.values, dataset.categories)
     gaps = gaps_of(matrix, dataset, transformer)
     nearest = gaps.corrected(nearest_centres(matrix, model.centres, model.metric), model.centres)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,9 +18,6 @@ from kmeans_xl.arrays import Floats, Mask
 from kmeans_xl.columns.plan import Describes, Plan
 from kmeans_xl.preprocess import Dataset
 from kmeans_xl.table import values
-
-if TYPE_CHECKING:
-    pass
 
 # Cohen's bands, on the scale of a share of variance.
 _STRENGTHS = ((0.14, "strong"), (0.06, "moderate"), (0.0, "weak"))

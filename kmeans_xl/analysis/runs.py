@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Protocol, TypeVar
 
 import pandas as pd
 
-from kmeans_xl.analysis.align import spread_labels
 from kmeans_xl.analysis.gaps import Gaps, NoGaps
 from kmeans_xl.analysis.partition import Partition
 from kmeans_xl.arrays import Floats
@@ -17,6 +16,7 @@ from kmeans_xl.core import Fit, FitParams
 from kmeans_xl.messages import Wording, counted
 from kmeans_xl.options import Options
 from kmeans_xl.preprocess import Dataset
+from kmeans_xl.preprocess.dataset import spread_labels
 from kmeans_xl.preprocess.space import Space
 from kmeans_xl.preprocess.transform import Transformer
 from kmeans_xl.progress import pulse

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,9 +15,6 @@ from kmeans_xl.options import Options
 from kmeans_xl.preprocess import Dataset
 from kmeans_xl.table import values
 from kmeans_xl.table.cells.cell_types import Kind
-
-if TYPE_CHECKING:
-    pass
 
 _LARGEST_TOTAL = 1e300
 _JUST = 1e-9  # of a limit: well beyond rounding

@@ -9,8 +9,8 @@ import pandas as pd
 
 from kmeans_xl.analysis.runs import Run
 from kmeans_xl.arrays import Ints
+from kmeans_xl.columns.evidence.facts import Meaning
 from kmeans_xl.columns.evidence.meanings import Evidence
-from kmeans_xl.columns.evidence.signs import Meaning
 from kmeans_xl.columns.reading.recoding import as_given
 from kmeans_xl.delivery import Use
 from kmeans_xl.table import Table

@@ -10,9 +10,8 @@ from kmeans_xl import core
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.choose_k.cuts import USUAL_MAX_K, Cut, large_cuts, usual_cuts
 from kmeans_xl.choose_k.merged_rows import MergedRows
-from kmeans_xl.choose_k.merging import Grouping
+from kmeans_xl.choose_k.merging import Grouping, Valley
 from kmeans_xl.choose_k.sample import PointSample, cloud_of, least_rows, on_a_scale
-from kmeans_xl.choose_k.valley import Valley
 from kmeans_xl.core import batch_lloyd
 
 Evidence = Literal["clear", "weak", "none"]

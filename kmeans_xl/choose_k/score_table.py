@@ -8,7 +8,7 @@ import pandas as pd
 from kmeans_xl import core
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.choose_k.candidates import Candidates
-from kmeans_xl.choose_k.scores import calinski_harabasz, gap_statistic_reference
+from kmeans_xl.choose_k.cuts import calinski_harabasz, gap_statistic_reference
 from kmeans_xl.core.distances import nearest_labels, own_squared_distances
 
 

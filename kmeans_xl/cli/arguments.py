@@ -2,13 +2,14 @@
 
 import argparse
 import re
+import shlex
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, NoReturn
 
 from kmeans_xl.errors import InputError
-from kmeans_xl.hints import nearest_name
-from kmeans_xl.messages import as_typed
+from kmeans_xl.messages import SEGMENT, as_typed, nearest_name
 from kmeans_xl.options import OPTIONS, READ_OPTIONS, SEGMENT_DEFAULTS, OptionSpec
 from kmeans_xl.options.spec import Topic
 
@@ -232,3 +233,35 @@ def _respelt(argv: Sequence[str]) -> list[str]:
         else:
             words.append(word)
     return words
+
+
+def as_flags(options: Mapping[str, object]) -> str:
+    """A note's remedy as flags that can be pasted into a shell."""
+    off = (name for name, value in options.items() if value is False and not can_be_turned_off(name))
+    dropped = [f"drop {_flag(name)}" for name in off]
+    added = [word for option in options.items() if option != SEGMENT for word in _words(*option)]
+    command = ["use kmeans-xl segment"] * (SEGMENT in options.items())
+    return " and ".join([*command, *dropped, *([f"add {' '.join(added)}"] if added else [])])
+
+
+def _flag(name: str) -> str:
+    return "-k" if name == "k" else flag_of(name)
+
+
+def _words(name: str, value: object) -> list[str]:
+    if isinstance(value, bool):
+        return [_flag(name)] if value else [_flag(f"no_{name}")] if can_be_turned_off(name) else []
+    if value is ...:
+        return [f"{_flag(name)} with your choice"]
+    values = value if isinstance(value, tuple) else (value,)
+    return [_flag(name) + ("=" if str(each).startswith("-") else " ") + _quoted(each) for each in values]
+
+
+def _quoted(value: object) -> str:
+    text = str(value)
+    if re.fullmatch(r"[\w-]+", text):
+        return text
+    if not re.search(r'["$`%!\\]', text):
+        return f'"{text}"'
+    # No quotes keep these characters as text in both cmd.exe and PowerShell.
+    return "NAME" if sys.platform == "win32" else shlex.quote(text)

@@ -10,7 +10,7 @@ from kmeans_xl import api
 from kmeans_xl.analysis import Analysis, Model, assign, read_model, run
 from kmeans_xl.analysis.model_file import check_model_path
 from kmeans_xl.cli import summary, terminal
-from kmeans_xl.cli.wording import as_flags
+from kmeans_xl.cli.arguments import as_flags
 from kmeans_xl.delivery import Delivery, NewSheet
 from kmeans_xl.errors import InputError
 from kmeans_xl.options import READ_OPTIONS, SEGMENT_DEFAULTS, Options, ReadOptions

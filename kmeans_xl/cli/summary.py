@@ -13,7 +13,7 @@ from kmeans_xl.cli import terminal
 from kmeans_xl.delivery import Delivery
 from kmeans_xl.messages import Note, Wording, named, percent, sentences
 from kmeans_xl.preprocess import Dataset
-from kmeans_xl.report import preparation
+from kmeans_xl.report import answer
 from kmeans_xl.report.answer import shares_in_words
 from kmeans_xl.sheet.number_formats import fixed, number_format_for
 
@@ -25,8 +25,8 @@ _NAME_WIDTH = 28
 def show_analysis(analysis: Analysis) -> None:
     terminal.say_wrapped(analysis.run.headline)
     terminal.say_wrapped(analysis.verdict)
-    terminal.say_wrapped(preparation.what_was_read(analysis))
-    terminal.say_wrapped(preparation.what_was_done(analysis))
+    terminal.say_wrapped(answer.what_was_read(analysis))
+    terminal.say_wrapped(answer.what_was_done(analysis))
     numbers, total = [str(j) for j in analysis.run.partition.index[:MOST_CLUSTERS]], analysis.run.partition.sizes.sum()
     shares = shares_in_words(analysis) or [percent(size / total) for size in analysis.run.partition.sizes]
     lines = zip(

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from kmeans_xl.columns.evidence import lines
+from kmeans_xl.columns.evidence.facts import Meaning
 from kmeans_xl.columns.evidence.lines import LineEvidence
-from kmeans_xl.columns.evidence.signs import Meaning
 from kmeans_xl.errors import InputError
 from kmeans_xl.lexicon import Idea
 from kmeans_xl.messages import Note, info, named, quoted, remedy, warning

@@ -8,7 +8,7 @@ import numpy as np
 
 from kmeans_xl.columns import notes, places, spread
 from kmeans_xl.columns.draft import Draft
-from kmeans_xl.columns.evidence.signs import DERIVED, Meaning
+from kmeans_xl.columns.evidence.facts import DERIVED, Meaning
 from kmeans_xl.columns.labels import fails_to_name, label_position
 from kmeans_xl.columns.plan import Decider, Plan, Transform
 from kmeans_xl.columns.reading.recoding import is_scored

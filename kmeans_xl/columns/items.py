@@ -11,8 +11,7 @@ from kmeans_xl.columns.draft import Draft
 from kmeans_xl.columns.evidence.meanings import Evidence
 from kmeans_xl.columns.labels import is_plainly_names, label_position
 from kmeans_xl.columns.plan import ColumnPlan, Decider, Plan, Role
-from kmeans_xl.columns.reading.notes import recoding_notes
-from kmeans_xl.columns.reading.recoding import AS_IT_IS, with_recodings
+from kmeans_xl.columns.reading.recoding import AS_IT_IS, recoding_notes, with_recodings
 from kmeans_xl.columns.row_names import shared_name_notes, without_rows
 from kmeans_xl.errors import InputError
 from kmeans_xl.messages import counted, quoted

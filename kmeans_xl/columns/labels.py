@@ -6,8 +6,8 @@ import numpy as np
 
 from kmeans_xl.arrays import Ints
 from kmeans_xl.columns.evidence import identifiers
+from kmeans_xl.columns.evidence.facts import Meaning
 from kmeans_xl.columns.evidence.meanings import Evidence
-from kmeans_xl.columns.evidence.signs import Meaning
 from kmeans_xl.lexicon.headings import names_a_key
 from kmeans_xl.options import Options
 from kmeans_xl.table.cells.cell_types import Kind

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
 
 from kmeans_xl.columns.draft import Draft
-from kmeans_xl.columns.evidence.signs import DERIVED, Meaning, Sign
+from kmeans_xl.columns.evidence.facts import DERIVED, Meaning, Sign
 from kmeans_xl.columns.plan import Cause
 from kmeans_xl.columns.reading.recoding import is_scored
 from kmeans_xl.core.criteria import CRITERIA

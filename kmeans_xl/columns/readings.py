@@ -7,12 +7,11 @@ import numpy as np
 
 from kmeans_xl.arrays import Floats
 from kmeans_xl.columns.draft import Draft
+from kmeans_xl.columns.evidence.facts import DERIVED, Meaning
 from kmeans_xl.columns.evidence.meanings import Evidence
-from kmeans_xl.columns.evidence.signs import DERIVED, Meaning
 from kmeans_xl.columns.plan import Decider, Transform
 from kmeans_xl.columns.reading import answers, missing_codes, units
-from kmeans_xl.columns.reading.notes import mixed_units
-from kmeans_xl.columns.reading.recoding import Recoding, recoded, recoding_of, strays_of, with_recodings
+from kmeans_xl.columns.reading.recoding import Recoding, mixed_units, recoded, recoding_of, strays_of, with_recodings
 from kmeans_xl.errors import InputError
 from kmeans_xl.lexicon.headings import names_a_category
 from kmeans_xl.messages import Note, info, named, quoted, remedy, warning

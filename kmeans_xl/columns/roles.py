@@ -7,7 +7,7 @@ import numpy as np
 from kmeans_xl.arrays import Ints
 from kmeans_xl.columns import notes, rows
 from kmeans_xl.columns.draft import LASTING, ColumnOptions, Draft
-from kmeans_xl.columns.evidence.signs import BY_PRODUCTS, Meaning
+from kmeans_xl.columns.evidence.facts import BY_PRODUCTS, Meaning
 from kmeans_xl.columns.labels import could_name_rows, label_position
 from kmeans_xl.columns.plan import Cause, Describes
 from kmeans_xl.columns.reading.recoding import is_scored

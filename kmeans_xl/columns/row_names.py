@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from kmeans_xl.columns.evidence.facts import Meaning
 from kmeans_xl.columns.evidence.meanings import Evidence
-from kmeans_xl.columns.evidence.signs import Meaning
 from kmeans_xl.columns.labels import MOST_CATEGORIES
 from kmeans_xl.errors import InputError
 from kmeans_xl.lexicon import Idea, Phrase

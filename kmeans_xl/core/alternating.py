@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from kmeans_xl.arrays import Floats, Ints
-from kmeans_xl.core import exhaustive
+from kmeans_xl.core import constrained
 from kmeans_xl.core.constrained import SizeLimits
 from kmeans_xl.core.distances import blocks, nearest, nearest_labels, squared_lengths
 from kmeans_xl.core.distinct import unique_rows
@@ -93,8 +93,8 @@ def search_by_restarts(criterion: Trace, limits: SizeLimits | None, params: FitP
     """Varied starts, then changes to the best so far. Large tables without size limits start on a sample."""
     rng = np.random.default_rng(params.seed)
     x, weights, k = criterion.x, criterion.weights, criterion.k
-    if limits and limits.amounts is not None and params.minimised.is_kmeans and exhaustive.is_tiny(len(x), k):
-        labels, centres, value, *_ = criterion.solution(exhaustive.best_labels(x, weights, k, limits))
+    if limits and limits.amounts is not None and params.minimised.is_kmeans and constrained.is_tiny(len(x), k):
+        labels, centres, value, *_ = criterion.solution(constrained.best_labels(x, weights, k, limits))
         steps = (Step(centres, value, float(weights.sum())),)
         return best_of([Fit(labels, centres, centres, steps, converged=True, miss=_miss(limits, labels, k))], "exact")
     size = max(params.minimised.search_rows, 10 * k, 10 * x.shape[1])

@@ -1,4 +1,4 @@
-"""Limits on the clusters' sizes, and whether k clusters can meet them."""
+"""Limits on the clusters' sizes: whether k clusters can meet them, and the best grouping of a few rows under them."""
 
 import math
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ from kmeans_xl.messages import amount
 _ROUNDING = 1e-12  # of a limit: 0.1 + 0.2 does not exceed 0.3
 _TIGHT = 0.25  # of an even share
 _MISS_STEP = 2.0**-30
+_MOST_GROUPINGS = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,3 +111,30 @@ class SizeLimits:
             f"{clusters} of at most {amount(high)} can hold {k:,} x {amount(high)} = {amount(k * high)}, but the sum "
             f"of {self.name} is {amount(total)}. Raise max_size to above {amount(total / k)}{other_k}."
         )
+
+
+def is_tiny(rows: int, k: int) -> bool:
+    """There are at most k ** rows / k! groupings."""
+    return rows * math.log(k) - math.lgamma(k + 1) <= math.log(_MOST_GROUPINGS)
+
+
+def best_labels(x: Floats, weights: Floats, k: int, limits: SizeLimits) -> Ints:
+    """Of the groupings that miss the limits least, the one with the lowest sum of squares."""
+    groupings, offsets = _groupings(len(x), k), x - np.average(x, axis=0, weights=weights)
+    amounts = np.ones(len(x)) if limits.amounts is None else limits.amounts
+    misses = limits.miss(np.stack([(groupings == cluster) @ amounts for cluster in range(k)], axis=1))
+    groupings = groupings[misses == misses.min()]
+    products, between = offsets @ offsets.T, np.zeros(len(groupings))
+    for cluster in range(k):
+        members = (groupings == cluster) * weights
+        between += np.einsum("gi,gi->g", members @ products, members) / members.sum(axis=1)
+    return np.asarray(groupings[between.argmax()], np.intp)
+
+
+def _groupings(rows: int, k: int) -> Ints:
+    """Each grouping once: a row joins a cluster that has begun, or begins the next."""
+    groupings = np.zeros((1, 1), np.int8)
+    for _ in range(1, rows):
+        before, label = np.nonzero(np.arange(k) <= groupings.max(axis=1, keepdims=True) + 1)
+        groupings = np.column_stack([groupings[before], label.astype(np.int8)])
+    return np.asarray(groupings[groupings.max(axis=1) == k - 1], np.intp)

@@ -11,7 +11,7 @@ from kmeans_xl.errors import WorkbookError
 from kmeans_xl.excel.calls import MAC_TIMED_OUT, attempt, mac_error_number, switched_off, try_to_set
 from kmeans_xl.excel.folders import report_folders
 from kmeans_xl.messages import Note, warning
-from kmeans_xl.sheet.names import free_sheet_names
+from kmeans_xl.sheet.text_metrics import free_sheet_names
 
 
 def add_sheets(book: Any, sheets: Sequence[NewSheet]) -> Delivery:

@@ -17,7 +17,6 @@ from lxml import etree
 
 from kmeans_xl.errors import WorkbookError
 from kmeans_xl.files.book import Book
-from kmeans_xl.files.merge_styles import Renumbering, merge_styles
 from kmeans_xl.files.package import (
     Element,
     Package,
@@ -30,6 +29,7 @@ from kmeans_xl.files.package import (
     target_of,
 )
 from kmeans_xl.files.sheet_xml import whole_rows
+from kmeans_xl.files.styles import Renumbering, merge_styles
 
 _RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _SELECTED = re.compile(rb"""(<(?:\w+:)?sheetView\b[^>]*?)\stabSelected=["'](?:1|true)["']""")

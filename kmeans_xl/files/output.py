@@ -21,7 +21,7 @@ from kmeans_xl.finding.sheet_choice import OWN_SHEETS
 from kmeans_xl.limits import MAX_CELLS_COPIED, SHEET_ROWS
 from kmeans_xl.messages import Note, info, warning
 from kmeans_xl.options import ReadOptions, SourcePlace
-from kmeans_xl.sheet.names import free_sheet_name, free_sheet_names
+from kmeans_xl.sheet.text_metrics import free_sheet_name, free_sheet_names
 from kmeans_xl.table import Grid, Table
 
 FilePath = str | os.PathLike[str]

@@ -17,10 +17,10 @@ from python_calamine import CalamineSheet, CalamineWorkbook
 
 from kmeans_xl.core import threads
 from kmeans_xl.files.book import Book
-from kmeans_xl.files.cell_formats import number_formats
 from kmeans_xl.files.package import Packed, store, zipped
 from kmeans_xl.files.sheet_xml import CellFlags, SheetXml
 from kmeans_xl.files.sheets import Name, SheetCells, SheetEntry, calamine_faults, cells_of, check_room
+from kmeans_xl.files.styles import number_formats
 from kmeans_xl.files.used_range import Reach, check_declared_size, choose_window, crop
 from kmeans_xl.messages import info
 from kmeans_xl.table.cells.address import CellRange

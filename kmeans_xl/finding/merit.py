@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kmeans_xl.columns.evidence.facts import sample_of
+from kmeans_xl.columns.evidence.facts import BY_PRODUCTS, Meaning, sample_of
 from kmeans_xl.columns.evidence.meanings import Evidence
-from kmeans_xl.columns.evidence.signs import BY_PRODUCTS, Meaning
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.table import HEAD, Table
 

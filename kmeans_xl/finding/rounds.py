@@ -3,8 +3,8 @@
 import numpy as np
 
 from kmeans_xl.arrays import Ints
+from kmeans_xl.columns.evidence.facts import Meaning
 from kmeans_xl.columns.evidence.meanings import Evidence
-from kmeans_xl.columns.evidence.signs import Meaning
 from kmeans_xl.lexicon import Idea, Phrase
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.table import Table

@@ -9,8 +9,7 @@ from itertools import filterfalse
 from typing import TYPE_CHECKING, Any, Literal, Self, get_args
 
 from kmeans_xl.errors import InputError
-from kmeans_xl.hints import nearest_name
-from kmeans_xl.messages import counted
+from kmeans_xl.messages import counted, nearest_name
 from kmeans_xl.options import parsers
 from kmeans_xl.options.spec import Topic, choice, column_list, option, specs_of, switch, whole
 

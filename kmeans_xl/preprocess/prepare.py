@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from kmeans_xl.columns import Plan, Selection, Transform
+from kmeans_xl.columns.places import MOST_IMPOSSIBLE
+from kmeans_xl.core import globe
 from kmeans_xl.core.symlog import Knees, knee_of, mean_on_scale
 from kmeans_xl.errors import InputError
-from kmeans_xl.messages import Note, counted, figure, info, listed, named, quoted
-from kmeans_xl.preprocess import geo
+from kmeans_xl.messages import Note, counted, figure, info, listed, named, quoted, warning
 from kmeans_xl.preprocess.dataset import Dataset, dataset_of, name_rows, observed
 from kmeans_xl.preprocess.outliers import find_far
 from kmeans_xl.preprocess.space import FLAT, GLOBE, Space
@@ -87,10 +88,46 @@ def _refilled(dataset: Dataset, knees: Knees) -> Dataset:
 
 
 def _prepare_places(dataset: Dataset, plan: Plan) -> tuple[Dataset, Transformer]:
-    faults = geo.impossible_cells(dataset)
-    geo.refuse_if_mostly_impossible(faults, len(dataset.used), strict=plan.missing == "error")
-    dataset = geo.without_impossible(dataset, faults)
+    faults = impossible_cells(dataset)
+    _refuse_if_mostly_impossible(faults, len(dataset.used), strict=plan.missing == "error")
+    dataset = without_impossible(dataset, faults)
     if plan.outliers == "drop":
         dataset = _without_far_rows(dataset, {}, GLOBE)
     note = info("geo", f"{named(plan.numeric)} were clustered as places on the globe. Distances are in km.")
     return dataset.with_notes(note), on_globe(*plan.numeric)
+
+
+def impossible_cells(dataset: Dataset) -> dict[int, str]:
+    """For each used row that is not on the globe, a sentence that names its cell."""
+    degrees, names = dataset.values, dataset.numeric
+    faults = {}
+    for row, column in np.argwhere(globe.impossible(degrees))[::-1].tolist():
+        low, high = globe.LIMITS[column]
+        place = dataset.place(int(dataset.used[row]), names[column])
+        kind = ("latitude", "longitude")[column]
+        faults[row] = f"{degrees[row, column]:.15g} in {place} is not a {kind} ({low} to {high})"
+    return dict(sorted(faults.items()))
+
+
+def _refuse_if_mostly_impossible(faults: dict[int, str], rows: int, *, strict: bool) -> None:
+    """Raise if these faults are too many to leave out, or if none may be."""
+    if faults and (strict or len(faults) > MOST_IMPOSSIBLE * rows):
+        others = f", and {len(faults) - 1:,} more rows are not on the globe" if len(faults) > 1 else ""
+        raise InputError(
+            f"{next(iter(faults.values()))}{others}. Correct the cells, and check that the coordinates "
+            "are decimal degrees and that geo names the latitude first."
+        )
+
+
+def without_impossible(dataset: Dataset, faults: dict[int, str]) -> Dataset:
+    if not faults:
+        return dataset
+    mask = np.zeros(len(dataset.used), dtype=bool)
+    mask[list(faults)] = True
+    text = (
+        f"Left out {counted(len(faults), 'row')} with impossible coordinates: "
+        f"{listed(faults.values(), len(faults))}. Correct the cells."
+    )
+    kept = dataset.without(mask, "Not on the globe", warning("off_the_globe", text))
+    reasons = {**kept.reasons, **{int(dataset.used[row]): fault for row, fault in faults.items()}}
+    return replace(kept, reasons=reasons)

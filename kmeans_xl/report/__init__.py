@@ -4,7 +4,7 @@ from kmeans_xl.finding.sheet_choice import ASSIGNMENT_SHEET, REPORT_SHEET
 from kmeans_xl.report.new_rows import render_assignment
 from kmeans_xl.report.report import render_report, sheets_of
 from kmeans_xl.report.rerun import Rerun, latest_report, options_on
-from kmeans_xl.report.source_sheet import render_data
+from kmeans_xl.report.source_cells import render_data
 from kmeans_xl.report.stored import stored_model
 
 __all__ = [

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from kmeans_xl.analysis import Analysis
+from kmeans_xl.analysis import Analysis, verdict
+from kmeans_xl.columns import Role, Transform
 from kmeans_xl.lexicon import Idea, spaced
 from kmeans_xl.messages import counted, listed, percent, sentences, shortened
-from kmeans_xl.report import charts, names, preparation
+from kmeans_xl.report import charts, names
 from kmeans_xl.report.assignments import cut_warnings
 from kmeans_xl.report.names import NameCells
 from kmeans_xl.report.section import cluster_column
@@ -16,6 +17,7 @@ from kmeans_xl.sheet import columns, palette, styles, text_metrics
 from kmeans_xl.sheet.columns import SheetColumn
 from kmeans_xl.sheet.number_formats import FINE_PERCENT, PERCENT, WHOLE
 from kmeans_xl.sheet.page import SCREEN_ROWS, Page
+from kmeans_xl.sheet.text_metrics import one_line
 from kmeans_xl.sheet.worksheet import ROW_PIXELS
 
 _MOST_SENTENCES = 40
@@ -28,13 +30,27 @@ _WIDEST_SHARE = 175
 # Amounts whose total means something, the most telling first, and the words that make them a rate or a grade.
 _TOTALS = (Idea.REVENUE, Idea.SPENDING)
 _NO_TOTAL = (Idea.RATE, Idea.AVERAGE, Idea.RELATIVE)
+_WORDS = {
+    Role.CLUSTER: "Clustered",
+    Role.CATEGORY: "Clustered as categories",
+    Transform.LOG: "On a log scale",
+    Transform.ORDERED: "As ordered answers",
+    Role.GROUP_BY: "Rolled up by",
+    Role.PIVOT: "Pivoted by",
+    Role.WEIGHT: "Weighted by",
+    Role.DESCRIBE: "Only describing",
+    Role.ROW_NAMES: "Row names",
+    Role.LEAVE_OUT: "Left out",
+}
+_LONGEST_NAME = 32
+_ROOM = 130  # characters for the names of one role
 
 
 def write_answer(page: Page, analysis: Analysis) -> NameCells:
     page.headline(analysis.run.headline)
     page.paragraph(analysis.verdict)
-    page.paragraph(preparation.what_was_read(analysis), styles.MUTED)
-    page.paragraph(preparation.what_was_done(analysis), styles.MUTED)
+    page.paragraph(what_was_read(analysis), styles.MUTED)
+    page.paragraph(what_was_done(analysis), styles.MUTED)
     warnings = _warnings(analysis)
     write_sentences(page, warnings[:_MOST_WARNINGS], styles.WARNING)
     if later := len(warnings[_MOST_WARNINGS:]):
@@ -153,3 +169,33 @@ def _briefly(description: str, analysis: Analysis) -> str:
         if len(name) > _LONGEST_NAME_IN_WORDS:
             description = description.replace(name, text_metrics.one_line(name, _LONGEST_NAME_IN_WORDS))
     return description
+
+
+def what_was_read(analysis: Analysis) -> str:
+    source = analysis.dataset.table.source
+    turned = " Its columns are the items." if analysis.options.transpose else ""
+    basis = verdict.basis(analysis.run)
+    return f"Source: {source}.{turned} {basis}" if source else f"{basis}{turned}"
+
+
+def what_was_done(analysis: Analysis) -> str:
+    plan = analysis.run.plan
+    columns = [column for column in plan.columns if column.name not in plan.renamed]
+    clustered = [column for column in columns if column.role is Role.CLUSTER]
+    parts = []
+    for key, words in _WORDS.items():
+        chosen = [each for each in columns if each.role is key] or [each for each in clustered if each.transform is key]
+        if key is not Role.CLUSTER and len(chosen) > 1 and chosen == clustered:
+            parts.append(f"{words}: all of these.")
+        elif chosen:
+            parts.append(f"{words}: {_some([column.name for column in chosen])}.")
+    return " ".join(parts)
+
+
+def _some(names: Sequence[str]) -> str:
+    shown: list[str] = []
+    for name in names:
+        shown.append(one_line(name, _LONGEST_NAME))
+        if len(", ".join(shown)) > _ROOM and len(shown) < len(names) - 1:
+            break
+    return listed(shown, len(names), len(shown))

@@ -5,7 +5,7 @@ import pandas as pd
 
 from kmeans_xl.analysis import Analysis
 from kmeans_xl.analysis.tables.rows import typical_members
-from kmeans_xl.report import centroids
+from kmeans_xl.report import section
 from kmeans_xl.report.names import NameCells
 from kmeans_xl.report.section import MOST_IN_A_SQUARE, cluster_column, headed_by_cluster, introduce
 from kmeans_xl.sheet import columns, palette
@@ -21,12 +21,12 @@ _LONGEST_MEMBER_LIST = 480  # characters
 def write_centroids(page: Page, analysis: Analysis, names: NameCells) -> None:
     count, width = introduce(page, "Centroids", _what_a_centroid_is(analysis), analysis.variables.centroids).shape
     listed = [
-        centroids.cluster_stub(count),
+        section.cluster_stub(count),
         names.column(range(1, count + 1)).plus(None),
         columns.numbers("Rows", analysis.run.partition.sizes[:count], WHOLE).plus(
             len(analysis.dataset.used), colour=palette.MUTED
         ),
-        *centroids.centroid_columns(analysis, width, count),
+        *section.centroid_columns(analysis, width, count),
     ]
     page.table(listed)
 
@@ -58,7 +58,7 @@ def write_far_rows(page: Page, analysis: Analysis) -> None:
             columns.names("Row", (dataset.place(i).removeprefix("row ") for i in positions)),
             *([columns.names(label, (dataset.row_names[i] for i in positions))] if label else []),
             cluster_column((analysis.run.fit.labels[shown] + 1).tolist()),
-            *centroids.user_columns(values, centroids.coordinates(analysis.classifier)),
+            *section.user_columns(values, section.coordinates(analysis.classifier)),
         ]
     )
 
@@ -69,7 +69,7 @@ def write_differences(page: Page, analysis: Analysis, names: NameCells) -> None:
     how = "How far each cluster lies above (purple) or below (grey) the mean of all rows, in standard deviations."
     table = introduce(page, "Profile", how, analysis.tables["profile"].T, columns=MOST_IN_A_SQUARE)
     listed = [
-        names.heading(j, columns.numbers("", values, SCORE).restyled(centroids.shading(values.tolist())))
+        names.heading(j, columns.numbers("", values, SCORE).restyled(section.shading(values.tolist())))
         for j, (_, values) in enumerate(table.items())
     ]
     page.table([columns.names("Column", table.index), *listed])
@@ -118,7 +118,7 @@ def write_data(page: Page, analysis: Analysis) -> None:
     how = "The columns that were used, in their own units."
     table = introduce(page, "Summary statistics", how, analysis.tables["summary"])
     levels = [
-        centroids.coordinates(analysis.classifier) or number_format_for(row)
+        section.coordinates(analysis.classifier) or number_format_for(row)
         for row in table[["min", "max", "mean"]].to_numpy()
     ]
     page.table(
@@ -139,11 +139,9 @@ def write_data(page: Page, analysis: Analysis) -> None:
         )
         strong = table.to_numpy(np.float64) * (1 - np.eye(len(table)))
         tints = [
-            centroids.shading((np.sign(r) * np.select([abs(r) >= 0.8, abs(r) >= 0.5], [2, 1])).tolist()) for r in strong
+            section.shading((np.sign(r) * np.select([abs(r) >= 0.8, abs(r) >= 0.5], [2, 1])).tolist()) for r in strong
         ]
-        listed = [
-            column.restyled(tint) for column, tint in zip(centroids.user_columns(table, SCORE), tints, strict=True)
-        ]
+        listed = [column.restyled(tint) for column, tint in zip(section.user_columns(table, SCORE), tints, strict=True)]
         page.table([columns.names("Column", table.index), *listed])
 
 
@@ -177,7 +175,7 @@ def _central_rows(page: Page, analysis: Analysis) -> None:
             cluster_column(table.index),
             columns.names(analysis.dataset.label_column or "Row", table.iloc[:, 0]),
             columns.numbers("Distance", table.iloc[:, 1]),
-            *centroids.user_columns(table.iloc[:, 2:], centroids.coordinates(analysis.classifier)),
+            *section.user_columns(table.iloc[:, 2:], section.coordinates(analysis.classifier)),
         ]
     )
 

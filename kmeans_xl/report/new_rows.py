@@ -5,7 +5,7 @@ import pandas as pd
 
 from kmeans_xl.analysis import Assignment
 from kmeans_xl.messages import sentences
-from kmeans_xl.report import centroids
+from kmeans_xl.report import section
 from kmeans_xl.report.answer import write_notes, write_sentences
 from kmeans_xl.report.assignments import cut_warnings, distance_measure, write_assignments
 from kmeans_xl.report.section import cluster_column, introduce
@@ -40,7 +40,7 @@ def render_assignment(assignment: Assignment, sheet_name: str) -> bytes:
             columns.names("Name", model.names[: len(table)]),
             columns.numbers("New rows", counts[: len(table)], WHOLE),
             columns.numbers("Share", counts[: len(table)] / max(counts.sum(), 1), PERCENT),
-            *centroids.user_columns(table, centroids.coordinates(model)),
+            *section.user_columns(table, section.coordinates(model)),
         ]
     )
     write_notes(page, sentences(assignment.notes, assignment.wording))

@@ -5,7 +5,7 @@ import numpy as np
 from kmeans_xl.analysis import Analysis, verdict
 from kmeans_xl.analysis.tables.captions import silhouette_caption
 from kmeans_xl.messages import sentences
-from kmeans_xl.report import centroids, charts
+from kmeans_xl.report import charts, section
 from kmeans_xl.report.answer import write_sentences
 from kmeans_xl.report.names import NameCells
 from kmeans_xl.report.section import cluster_column, introduce
@@ -81,7 +81,7 @@ def write_search(page: Page, analysis: Analysis, names: NameCells) -> None:
     _iterations(page, analysis)
     how = "Where the best run began, in the columns' own units."
     table = introduce(page, "Initial centroids", how, analysis.tables["initial_centroids"])
-    starts = centroids.user_columns(table, centroids.coordinates(analysis.classifier))
+    starts = section.user_columns(table, section.coordinates(analysis.classifier))
     page.table([cluster_column(table.index), *starts], charts.tracks(analysis, names))
 
 

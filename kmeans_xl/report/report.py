@@ -11,7 +11,7 @@ from kmeans_xl.delivery import NewSheet, Use
 from kmeans_xl.finding.sheet_choice import DATA_SHEET, REPORT_SHEET
 from kmeans_xl.options import SourcePlace, pairs_of
 from kmeans_xl.progress import Progress, silent
-from kmeans_xl.report import answer, centroids, details, heat_map, quality, segments, settings, try_row
+from kmeans_xl.report import answer, details, heat_map, quality, section, segments, settings, try_row
 from kmeans_xl.report.assignments import distance_measure, write_assignments, write_classic
 from kmeans_xl.report.cluster_data import render_cluster_data, source_columns
 from kmeans_xl.report.columns_table import write_columns
@@ -86,7 +86,7 @@ def _write_rows(sheet: Worksheet, analysis: Analysis) -> int:
 def _widths(analysis: Analysis) -> list[int]:
     """Equal columns, in which most of the user's numbers fit."""
     count, clusters = min(len(analysis.run.columns), _COLUMNS_MEASURED), min(analysis.k, _COLUMNS_MEASURED)
-    cells = [cell for column in centroids.centroid_columns(analysis, count, clusters) for cell in column.cells]
+    cells = [cell for column in section.centroid_columns(analysis, count, clusters) for cell in column.cells]
     needs = sorted(cell.width() for cell in cells if not isinstance(cell.value, str))
     usual = min(max([NARROWEST_COLUMN, *needs[len(needs) * 3 // 4 :][:1]]), _WIDEST_COLUMN)
     last = heat_map.WIDTHS if heat_map.has_heat_map(analysis) else []

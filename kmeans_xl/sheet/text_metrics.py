@@ -1,8 +1,10 @@
-"""Text as a sheet needs it: escaped, measured and shortened."""
+"""Text as a sheet needs it: escaped, measured and shortened, and names for new sheets."""
 
 import functools
+import itertools
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from kmeans_xl.messages import printable
 
@@ -13,6 +15,8 @@ PADDING = 10  # pixels of a cell that its text does not get, with slack for othe
 _SPELLED = re.compile(r"_(?=x[0-9A-Fa-f]{4})|[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 _SPECIAL = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x")
+_LONGEST = 31
+_FORBIDDEN = re.compile(r"[][:*?/\\\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def cut(text: str, length: int) -> str:
@@ -76,3 +80,21 @@ def count_lines(text: str, pixels: int, *, bold: bool = False) -> int:
             lines += breaks
             used += needed - breaks * room + _character_width(" ") * word.endswith(" ")
     return lines
+
+
+def free_sheet_names(bases: Iterable[str], taken: Iterable[str]) -> list[str]:
+    """Names that differ from those taken, and from each other."""
+    taken = list(taken)
+    names: list[str] = []
+    for base in bases:
+        names.append(free_sheet_name(base, [*taken, *names]))
+    return names
+
+
+def free_sheet_name(base: str, taken: Iterable[str]) -> str:
+    """`base`, or `base (1)`, `base (2)`, ..., made legal for Excel, which compares names without case."""
+    used = {name.casefold() for name in taken} | {"history"}  # Excel keeps that name for itself
+    legal = _FORBIDDEN.sub(" ", base)
+    suffixes = itertools.chain([""], (f" ({n})" for n in itertools.count(1)))
+    names = ((cut(legal.strip("' "), _LONGEST - len(s)).rstrip("' ") or "Sheet") + s for s in suffixes)
+    return next(name for name in names if name.casefold() not in used)

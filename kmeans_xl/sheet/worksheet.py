@@ -11,7 +11,7 @@ from kmeans_xl.errors import InputError
 from kmeans_xl.limits import SHEET_COLUMNS, SHEET_ROWS
 from kmeans_xl.progress import pulse
 from kmeans_xl.sheet.cell_xml import LongColumn, Pieces, Value, cell_xml, join_rows
-from kmeans_xl.sheet.chart_xml import with_defaults, with_fixed_sizes
+from kmeans_xl.sheet.charts import with_defaults, with_fixed_sizes
 from kmeans_xl.sheet.styles import PLAIN, Style
 from kmeans_xl.table.cells.address import cell_address, column_letters
 

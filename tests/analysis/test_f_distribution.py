@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import fdtrc
 
-from kmeans_xl.analysis.f_distribution import f_tail
+from kmeans_xl.analysis.statistics import f_tail
 
 FS = [0, 1e-300, 1e-12, 0.01, 0.5, 0.99, 1, 1.01, 1.5, 3, 10, 100, 1e4, 1e12, 1e100, np.inf]
 

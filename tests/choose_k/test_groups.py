@@ -4,8 +4,8 @@ from scipy.stats import norm
 
 from kmeans_xl.choose_k import select_k
 from kmeans_xl.choose_k.groups import CLEAR
+from kmeans_xl.choose_k.merging import valley_between
 from kmeans_xl.choose_k.sample import PointSample
-from kmeans_xl.choose_k.valley import valley_between
 from kmeans_xl.core import FitParams
 from tests.benchmarks.choice import GROUPED, STRUCTURELESS, grouped_table, structureless_table
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from kmeans_xl.columns.evidence.facts import DERIVED, Meaning
 from kmeans_xl.columns.evidence.meanings import Evidence
-from kmeans_xl.columns.evidence.signs import DERIVED, Meaning
 from kmeans_xl.finding import as_table
 from kmeans_xl.options import Options
 from tests.support import select, warnings_of

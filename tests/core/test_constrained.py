@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment, linprog
 
 from kmeans_xl import core
-from kmeans_xl.core import exhaustive
+from kmeans_xl.core import constrained
 from kmeans_xl.core.constrained import SizeLimits
 from kmeans_xl.core.transport import Transport
 from kmeans_xl.errors import InputError
@@ -114,7 +114,7 @@ def miss_of(labels, params):
 @pytest.mark.parametrize(("seed", "k", "slack"), [(0, 2, 0.05), (1, 3, 0.3), (2, 3, 0.1), (3, 3, 0.01), (4, 2, 0)])
 def test_limits_on_amounts_match_exhaustive_search(seed, k, slack, by_search, monkeypatch):
     if by_search:
-        monkeypatch.setattr(exhaustive, "is_tiny", lambda *_: False)
+        monkeypatch.setattr(constrained, "is_tiny", lambda *_: False)
     x, params = stores(seed, 8, k, slack)
     outcomes = [(miss_of(labels, params), labels) for labels in every_grouping(8, k, 1, None)]
     least = min(miss for miss, _ in outcomes)

@@ -4,8 +4,7 @@ import pandas as pd
 import pytest
 
 from kmeans_xl.messages import warning
-from kmeans_xl.report.answer import shares_in_words
-from kmeans_xl.report.preparation import what_was_done
+from kmeans_xl.report.answer import shares_in_words, what_was_done
 from tests.report.reading import Book, analyse
 
 SHOPS = pd.DataFrame(

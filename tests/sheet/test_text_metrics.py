@@ -11,7 +11,7 @@ from openpyxl.utils.escape import unescape
 from python_calamine import CalamineWorkbook
 
 from kmeans_xl.sheet import text_metrics
-from kmeans_xl.sheet.names import free_sheet_name
+from kmeans_xl.sheet.text_metrics import free_sheet_name
 from tests.report.reading import Book, analyse, blobs
 
 AWKWARD = ["007", "1E5", "1-2", "=1+1", "@x", "http://a.b", "<r><t>x</t></r>", "_x0041_", "a\x07b", "{=A1}", "#N/A x"]

@@ -9,7 +9,7 @@ from kmeans_xl.analysis.descriptions import Descriptions
 from kmeans_xl.analysis.geometry import Geometry
 from kmeans_xl.analysis.judgement import Judgement
 from kmeans_xl.analysis.runs import Run
-from kmeans_xl.analysis.tables import by_variable, clusters, rows, search, segments
+from kmeans_xl.analysis.tables import by_variable, clusters, rows
 from kmeans_xl.analysis.variables import Variables
 
 _DESCRIBING = ("described", "effects")  # empty, and not listed, if no column describes the clusters
@@ -30,13 +30,13 @@ class Tables(Mapping[str, pd.DataFrame]):
             "clusters": partial(clusters.clusters, run, geometry, descriptions),
             "inertia": partial(clusters.inertia, run, geometry),
             "anova": partial(by_variable.anova, run, variables),
-            "k_range": partial(search.k_range, run, judgement),
-            "stability": partial(search.stability, run, judgement),
+            "k_range": partial(clusters.k_range, run, judgement),
+            "stability": partial(clusters.stability, run, judgement),
             "summary": partial(by_variable.summary, run, variables),
             "correlations": partial(by_variable.correlations, run, variables),
-            "repetitions": partial(search.repetitions, run),
-            "iterations": partial(search.iterations, run),
-            "initial_centroids": partial(search.initial_centroids, run),
+            "repetitions": partial(clusters.repetitions, run),
+            "iterations": partial(clusters.iterations, run),
+            "initial_centroids": partial(clusters.initial_centroids, run),
             "centroid_distances": partial(clusters.centroid_distances, run, geometry),
             "central_rows": partial(rows.central_rows, run, geometry),
             "central_distances": partial(rows.central_distances, run, geometry),
@@ -45,10 +45,10 @@ class Tables(Mapping[str, pd.DataFrame]):
             "merges": partial(clusters.merges, run, geometry),
             "categories": partial(by_variable.categories, run, variables),
             "columns": partial(by_variable.columns, run.plan),
-            "described": partial(segments.described, run, descriptions),
-            "effects": partial(segments.effects, descriptions),
-            "ranges": partial(segments.ranges, run, variables, descriptions),
-            "rules": partial(segments.rules, run, variables),
+            "described": partial(rows.described, run, descriptions),
+            "effects": partial(rows.effects, descriptions),
+            "ranges": partial(rows.ranges, run, variables, descriptions),
+            "rules": partial(rows.rules, run, variables),
         }
         self._names = [name for name in self._builders if name != "categories" or run.transformer.encoders]
         self._built: dict[str, pd.DataFrame] = {}

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from kmeans_xl.analysis.f_distribution import f_tail
 from kmeans_xl.analysis.profiles import category_profile, numeric_profile
 from kmeans_xl.analysis.runs import Run
+from kmeans_xl.analysis.statistics import f_tail
 from kmeans_xl.analysis.tables.captions import captioned, space_caption
 from kmeans_xl.analysis.variables import Variables
 from kmeans_xl.arrays import Floats

@@ -1,14 +1,9 @@
 """The sentences that go with a table whose figures are estimated, cut or not in the user's units."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from kmeans_xl.analysis.geometry import Geometry
 from kmeans_xl.analysis.runs import Run
-
-if TYPE_CHECKING:
-    pass
 
 
 def captioned(frame: pd.DataFrame, *sentences: str) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Tables about the clusters and how they lie to each other."""
+"""Tables about the clusters: how they lie to each other, how they were found, and how well they hold."""
 
 import numpy as np
 import pandas as pd
@@ -7,9 +7,12 @@ from kmeans_xl import core
 from kmeans_xl.analysis import statistics
 from kmeans_xl.analysis.descriptions import Descriptions
 from kmeans_xl.analysis.geometry import Geometry
+from kmeans_xl.analysis.judgement import Judgement
 from kmeans_xl.analysis.runs import Run
 from kmeans_xl.analysis.size_by import size_sums
 from kmeans_xl.analysis.tables.captions import captioned, silhouette_caption, space_caption
+from kmeans_xl.analysis.variables import frame_at
+from kmeans_xl.messages import sentences
 
 
 def clusters(run: Run, geometry: Geometry, descriptions: Descriptions) -> pd.DataFrame:
@@ -63,3 +66,32 @@ def merges(run: Run, geometry: Geometry) -> pd.DataFrame:
     index = pd.RangeIndex(1, run.k, name="step")
     frame = pd.DataFrame(steps, index, ["first", "second", "weight", "added_sse", "height"])
     return captioned(frame, space_caption(run), run.gaps.captions.merges)
+
+
+def k_range(run: Run, judgement: Judgement) -> pd.DataFrame:
+    selection = judgement.k_selection
+    notes, table = sentences(selection.notes, run.wording), selection.table
+    sse = run.gaps.sums_of_squares(table["sse"].to_numpy(), selection.centres, run.fit, run.partition.weight_of_one)
+    return captioned(table.assign(sse=sse), space_caption(run), run.gaps.captions.scores_by_k, *notes)
+
+
+def stability(run: Run, judgement: Judgement) -> pd.DataFrame:
+    frame = pd.DataFrame({"jaccard": judgement.stability.jaccard}, run.partition.index)
+    return captioned(frame, judgement.stability.note, run.gaps.captions.stability)
+
+
+def repetitions(run: Run) -> pd.DataFrame:
+    index = pd.RangeIndex(1, len(run.fit.runs) + 1, name="repetition")
+    frame = pd.DataFrame(list(run.fit.runs), index, ["start", "iterations", "first_value", "final_value"])
+    frame["best"] = index == run.fit.best_run + 1
+    return captioned(frame, space_caption(run))
+
+
+def iterations(run: Run) -> pd.DataFrame:
+    steps = [(step.value, step.moved) for step in run.fit.steps]
+    index = pd.RangeIndex(1, len(steps) + 1, name="iteration")
+    return captioned(pd.DataFrame(steps, index, ["criterion", "moved"]), space_caption(run))
+
+
+def initial_centroids(run: Run) -> pd.DataFrame:
+    return frame_at(run, run.fit.start)

@@ -5,8 +5,7 @@ import pandas as pd
 
 from kmeans_xl.arrays import Floats, Ints
 from kmeans_xl.columns.evidence import relations
-from kmeans_xl.columns.evidence.facts import sample_of
-from kmeans_xl.columns.evidence.signs import Meaning, Sign
+from kmeans_xl.columns.evidence.facts import Meaning, Sign, sample_of
 from kmeans_xl.lexicon import Idea, Phrase, spaced
 from kmeans_xl.messages import named, quoted
 from kmeans_xl.table.cells.cell_types import Kind

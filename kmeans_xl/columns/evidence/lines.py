@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kmeans_xl.arrays import Ints
-from kmeans_xl.columns.evidence.facts import sample_of, text_hash
+from kmeans_xl.columns.evidence.facts import Meaning, sample_of, text_hash
 from kmeans_xl.columns.evidence.meanings import Evidence
-from kmeans_xl.columns.evidence.signs import Meaning
 from kmeans_xl.lexicon import Idea, Phrase, spaced
 from kmeans_xl.lexicon.headings import names_a_measure
 from kmeans_xl.table.cells.cell_types import Kind

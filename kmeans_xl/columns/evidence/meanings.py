@@ -6,8 +6,7 @@ from functools import cached_property
 from kmeans_xl.arrays import Ints
 from kmeans_xl.columns.evidence import identifiers
 from kmeans_xl.columns.evidence.derived import derived_columns
-from kmeans_xl.columns.evidence.facts import Facts, sample_of
-from kmeans_xl.columns.evidence.signs import Meaning, Sign
+from kmeans_xl.columns.evidence.facts import Facts, Meaning, Sign, sample_of
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.table import Column, Table
 

@@ -13,9 +13,8 @@ from kmeans_xl.messages import Note, counted, info, listed, named, quoted, warni
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.cells.column import Cells
 from kmeans_xl.table.names import folded
-from kmeans_xl.table.reshaping.aggregates import aggregated, commonest, distinct_counts
 from kmeans_xl.table.reshaping.dates import days_of, spelled
-from kmeans_xl.table.reshaping.keys import NO_KEY, Keys, keys_of
+from kmeans_xl.table.reshaping.keys import NO_KEY, Keys, aggregated, commonest, distinct_counts, keys_of
 from kmeans_xl.table.table import Column, Lines, Recipe, Summary, Table, distinct_names
 from kmeans_xl.table.totals.records import rows_listed
 
