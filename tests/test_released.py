@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import kmeans_xl as kx
+from kmeans_xl.analysis import read_model
 from kmeans_xl.excel.settings import option_pairs
 from kmeans_xl.options import settings_of
 from kmeans_xl.report import stored_model
@@ -90,6 +91,11 @@ def test_a_model_of_format_2_predicts_as_it_did_also_when_saved_again(name, tmp_
     for model in loaded, kx.load(tmp_path / "again.json"):
         assert (list(model.columns), list(model.names)) == (released["columns"], released["names"])
         assert listed(model.predict(pd.read_csv(FORMAT_2 / released["new_rows"]))) == released["labels"]
+
+
+@pytest.mark.parametrize("missing", ["zero", "mean", "partial"])
+def test_a_model_of_format_2_gets_the_plan_that_it_followed(missing):
+    assert read_model(FORMAT_2 / f"{missing}.json").plan.missing == missing
 
 
 @pytest.mark.parametrize("name", RERUNS)

@@ -205,3 +205,13 @@ def test_a_damaged_field_of_version_2_is_named(change):
     fields = json.loads(model_to_text(analyse(mixed(), 2, log="v0", categories="include").classifier))
     with pytest.raises(InputError, match=f'"{next(iter(change))}" must'):
         model_from_text(json.dumps(fields | change))
+
+
+@pytest.mark.parametrize(
+    "change", [{"role": "Boss"}, {"weight": "2"}, {"pool": 1}, {"role_by": "me"}, {"reason": None}, {"name": 7}]
+)
+def test_a_damaged_column_of_the_plan_is_named(change):
+    fields = json.loads(model_to_text(analyse(blobs(), 2).classifier))
+    fields["plan"]["columns"][1] |= change
+    with pytest.raises(InputError, match=f'"{next(iter(change))}" must'):
+        model_from_text(json.dumps(fields))

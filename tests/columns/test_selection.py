@@ -151,6 +151,11 @@ def test_rows_of_weight_zero_do_not_make_a_column_vary():
     assert (dataset.numeric, len(dataset.used)) == (("x",), 3)
 
 
+@pytest.mark.parametrize(("last", "numeric"), [("7", ("x", "y")), ("", ("x",))])
+def test_a_column_is_too_sparse_only_below_half_of_the_fullest(last, numeric):
+    assert read(f"x|y / 1.5|5 / 2|9 / 4|{last} / 8| / 3| / 6|").numeric == numeric
+
+
 def test_categories_ignore_case_and_leave_out_names():
     rows = " / ".join(f"{sex}|n{i}|{i % 3}" for i, sex in enumerate(["Male", "male ", "Male", "Female", "NA"] * 2))
     dataset = read(f"Sex|Name|x / {rows}", categories="include")

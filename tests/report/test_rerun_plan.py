@@ -13,7 +13,7 @@ from kmeans_xl.errors import InputError
 from kmeans_xl.excel.settings import option_pairs
 from kmeans_xl.files import read_table
 from kmeans_xl.options import ReadOptions, settings_of
-from kmeans_xl.report import latest_report
+from kmeans_xl.report import latest_report, stored_model
 from tests.report.test_rerun import QUICK, Edited, roles
 
 ROWS = 60
@@ -60,12 +60,24 @@ def refill(report, name, values):
         sheet.cell(row, column).value = value
 
 
+def spare(report, option):
+    """The blank cell under a list of one entry."""
+    return report.find(option, below=report.find(option, below=report.find("Option"))).offset(column=1)
+
+
 def new_warnings(after, before):
     return [text for text in after.warnings if "last run" in text and text not in before.warnings]
 
 
 def logged(result):
     return [name for name, transform in roles(result, "transform").items() if transform == "Log"]
+
+
+def repeated_by_its_settings(result):
+    sheet = openpyxl.load_workbook(result.output, data_only=True)[result.sheet]
+    address = re.search(r"pick (\S+) as", " ".join(str(value) for row in sheet.values for value in row))[1]
+    options, _ = settings_of(option_pairs([[cell.value for cell in row] for row in sheet[address]]))
+    return run(read_table(result.output, ReadOptions("Data")).table, options)
 
 
 def test_the_first_run_is_as_the_other_tests_take_it(first):
@@ -108,6 +120,57 @@ def test_a_column_that_can_no_longer_be_clustered_is_named(first, report, name, 
     assert not [text for text in after.warnings if "no effect" in text]
 
 
+def test_a_column_that_was_constant_is_clustered_once_it_varies(tmp_path):
+    _, report = reported(shops().assign(Staff=4), tmp_path)
+    refill(report, "Staff", shops()["Staff"])
+    assert "Staff" in report.result().columns
+
+
+def test_a_column_of_weight_zero_joins_when_its_role_asks(tmp_path):
+    _, report = reported(shops(), tmp_path, column_weights={"Staff": 0})
+    report.column("Staff", "Cluster")
+    assert "Staff" in report.result().columns
+
+
+def test_text_that_is_asked_to_cluster_does_so_as_categories_and_alone(tmp_path):
+    _, report = reported(shops().assign(Kind=["Mall", "Street"] * 30), tmp_path)
+    report.column("Town", "Cluster")
+    after = roles(report.result())
+    assert (after["Town"], after["Kind"]) == ("Category", "Describe")
+
+
+def test_an_order_of_its_values_asks_for_a_column_that_only_described(tmp_path):
+    before, report = reported(shops().assign(Year=[2019, 2021, 2020] * 20), tmp_path)
+    spare(report, "ordinal").value = "Year=2019|2020|2021"
+    assert (roles(before)["Year"], roles(report.result())["Year"]) == ("Describe", "Cluster")
+
+
+def test_the_weight_and_the_pool_of_categories_stay_though_the_categories_change(tmp_path):
+    before, report = reported(
+        shops().assign(Town=["Ayr", "Bath"] * 29 + ["Cork", "Deal"]), tmp_path, categorical="Town"
+    )
+    refill(report, "Town", ["Ayr", "Bath", "Cork", "Deal", "Ely"] * 12)
+    for result in before, report.rerun():
+        town = stored_model(openpyxl.load_workbook(result.output)[result.sheet].values).plan.by_name["Town"]
+        assert (town.pool, town.weight) == (True, 0.25)  # a half, over three categories less one
+
+
+def test_a_log_in_the_settings_asks_for_a_column_that_only_described(report):
+    spare(report, "log").value = "Year opened"
+    assert logged(report.result()) == ["Revenue", "Year opened"]
+
+
+def test_kept_columns_are_in_the_settings_which_then_repeat_the_run(first, report):
+    refill(report, "Zip", np.random.default_rng(0).normal(10, 3, ROWS))
+    assert repeated_by_its_settings(report.rerun()).run.plan.clustered == tuple(first.columns)
+
+
+def test_columns_that_are_typed_with_a_new_shape_hold(report):
+    report.setting("group_by", "Year opened")
+    report.setting("columns", "Age")
+    assert report.result().columns == ["Mean Age"]
+
+
 def test_a_scale_that_no_longer_fits_is_found_again(first, report):
     refill(report, "Happy", ["Never", "Rarely", "Sometimes", "Often", "Always"] * 12)
     after = report.result()
@@ -116,8 +179,7 @@ def test_a_scale_that_no_longer_fits_is_found_again(first, report):
 
 def test_a_deleted_column_stops_nothing_even_if_its_list_was_edited(first, report):
     report.book["Data"].delete_cols(3)
-    spare = report.find("log", below=report.find("log", below=report.find("Option"))).offset(column=1)
-    spare.value = "Age"
+    spare(report, "log").value = "Age"
     after = report.result()
     assert logged(after) == ["Age"]
     assert new_warnings(after, first) == ['The source no longer has "Revenue", which the last run clustered.']
@@ -180,11 +242,7 @@ def test_any_edits_are_obeyed_and_last_and_the_settings_alone_repeat_them(report
     assert not [text for text in after.warnings if "last run" in text]
     again = Edited(after.output, tmp_path).result()
     assert again.tables["columns"].equals(after.tables["columns"]) and again.labels.equals(after.labels)
-
-    sheet = openpyxl.load_workbook(after.output, data_only=True)[after.sheet]
-    address = re.search(r"pick (\S+) as", " ".join(str(value) for row in sheet.values for value in row))[1]
-    options, _ = settings_of(option_pairs([[cell.value for cell in row] for row in sheet[address]]))
-    assert run(read_table(after.output, ReadOptions("Data")).table, options).labels.equals(after.labels)
+    assert repeated_by_its_settings(after).labels.equals(after.labels)
 
 
 def test_rows_that_fall_out_of_the_range_are_warned_of(tmp_path):
@@ -258,6 +316,12 @@ def test_cells_are_found_though_headings_and_titles_were_typed_over(report):
         report.find(words).value = words[::-1]
     after = report.result()
     assert (after.k, after.columns) == (2, ["Revenue", "Staff", "Happy"])
+
+
+def test_cells_are_not_guessed_if_both_their_headings_and_their_places_changed(report):
+    report.find("Option").value = "Choice"
+    report.sheet.insert_rows(30)
+    assert "no longer on the report" in report.refusal()
 
 
 def test_numbers_are_typed_in_number_cells_and_a_range_of_k_in_a_text_cell(report):
