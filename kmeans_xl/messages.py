@@ -10,6 +10,8 @@ from typing import Literal, NamedTuple, SupportsInt
 
 Level = Literal["warning", "info"]
 Wording = Callable[[Mapping[str, object]], str]
+"""How one door tells its user to set these options, such as "add --scale zscore"."""
+
 # The names of scikit-learn, k-means-constrained, R, SPSS and XLSTAT. docs/other-tools.md lists them.
 OTHER_TOOLS = {
     "k": ("n_clusters", "centers", "clusters", "classes"),
@@ -24,9 +26,6 @@ OTHER_TOOLS = {
     "max_size": ("size_max",),
 }
 _OURS = {theirs: ours for ours, names in OTHER_TOOLS.items() for theirs in names}
-
-
-"""How one door tells its user to set these options, such as "add --scale zscore"."""
 
 SEGMENT = ("prepare", "auto")
 """The option for which each door has a way in of its own."""

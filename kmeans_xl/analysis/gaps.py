@@ -149,7 +149,7 @@ class Gaps:
 
     def stand_in_values(self, dataset: Dataset) -> Floats:
         """Each gap takes the very value of the row that stands in for it."""
-        values = dataset.known_values
+        values = dataset.shown_values()
         for column, points in zip(values.T, self.stand_in.T, strict=False):
             known = np.flatnonzero(np.isfinite(column))
             known = known[np.argsort(points[known])]

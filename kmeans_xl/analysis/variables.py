@@ -101,7 +101,7 @@ class Variables:
     def yes_or_no(self) -> Mask:
         """(p,) the columns of 0 and 1, whose means are shares."""
         spans = (self.statistics.low == 0) & (self.statistics.high == 1)
-        values = self.flattened(self.run.dataset.known_values)
+        values = self.flattened(self.run.dataset.shown_values())
         return np.array([span and is_yes_or_no(values[:, j]) for j, span in enumerate(spans)], dtype=bool)
 
     @cached_property

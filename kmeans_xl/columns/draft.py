@@ -137,7 +137,7 @@ class Draft:
     def written_options(self) -> Options:
         """The options with all that was decided, so that they alone repeat the run."""
         changed: dict[str, Any] = {}
-        for option in _LISTS[1:]:
+        for option in (name for name in _LISTS if name != "columns"):
             values = {j: getattr(each, option) for j, each in enumerate(self.choices)}
             named = {j: value for j, value in values.items() if value not in (None, ()) and value is not False}
             if named != self._entries(option):

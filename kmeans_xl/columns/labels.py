@@ -13,7 +13,7 @@ from kmeans_xl.options import Options
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.table import Column
 
-MOST_CATEGORIES = 20  # more names that repeat are items with several rows each
+MOST_SHARED_NAMES = 20  # more names that repeat are items with several rows each
 _SAMPLE = 500  # rows
 _NEARLY_ALL = 0.9
 _LONGEST_NAME = 50  # characters, typically. Longer texts are remarks
@@ -31,7 +31,7 @@ def label_position(evidence: Evidence, options: Options, taken: Set[int | None] 
         return None
     if options.classic:
         return None if 0 in taken else 0
-    first = next((j for j, column in enumerate(table.columns) if column.holds != Kind.BLANK), 0)
+    first = evidence.first
     others = [j for j in range(len(table.columns)) if j != first and j not in taken]
     is_label = could_name_rows(evidence, first, others, as_categories)
     later = _later_names(evidence, first, is_label, (j for j in others if j > first))
@@ -69,7 +69,7 @@ def fails_to_name(evidence: Evidence, j: int) -> bool:
     if facts.column.holds == Kind.DATE:
         return bool(facts.distinct_texts < _NEARLY_ALL * filled)
     is_few = facts.column.holds == Kind.TEXT and facts.has_few_values
-    return is_few and facts.distinct_texts <= min(MOST_CATEGORIES, filled / 2) and not names_a_key(facts.column.name)
+    return is_few and facts.distinct_texts <= min(MOST_SHARED_NAMES, filled / 2) and not names_a_key(facts.column.name)
 
 
 def _later_names(evidence: Evidence, first: int, is_label: bool, candidates: Iterable[int]) -> int | None:

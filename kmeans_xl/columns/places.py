@@ -82,7 +82,7 @@ def found(draft: Draft, numeric: Sequence[int], used: UsedRows) -> tuple[int, in
     return pair if np.average(globe.impossible(degrees).any(axis=1), weights=used.weights) <= MOST_IMPOSSIBLE else None
 
 
-def on_globe(options: Options) -> Options:
+def options_on_globe(options: Options) -> Options:
     """A place needs both its coordinates, and nothing else counts."""
     return options.decided(scale="none", categories="ignore", missing="error" if options.missing == "error" else "drop")
 
@@ -93,7 +93,10 @@ def ignored_warnings(options: Options) -> Iterator[Note]:
         ("no logs are taken", options.log),
         ("column weights do not apply", options.column_weights),
         ("text columns are not clustered", options.categories == "include"),
-        ("a row that lacks a coordinate is left out, not filled in", options.missing != on_globe(options).missing),
+        (
+            "a row that lacks a coordinate is left out, not filled in",
+            options.missing != options_on_globe(options).missing,
+        ),
     ):
         if is_asked:
             yield warning("ignored_with_geo", f"With geo, {what}.")

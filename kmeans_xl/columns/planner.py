@@ -72,7 +72,7 @@ def _decide(draft: Draft) -> tuple[Roles, UsedRows]:
         for j in draft.places:
             draft.choices[j].describe = False
         readings.recode(draft)
-        return choose(draft, places.on_globe(draft.options))
+        return choose(draft, places.options_on_globe(draft.options))
     if not is_auto:
         return choose(draft, draft.options)
     roles, rows = automatic.decide_gaps(draft)
@@ -95,7 +95,7 @@ def _check(draft: Draft, roles: Roles) -> None:
 
 def _plan(draft: Draft, roles: Roles, rows: UsedRows) -> Plan:
     table = draft.table
-    options = places.on_globe(draft.options) if draft.places else draft.options
+    options = places.options_on_globe(draft.options) if draft.places else draft.options
     clustered = dict.fromkeys(roles.numeric, Role.CLUSTER) | dict.fromkeys(roles.categorical, Role.CATEGORY)
     is_scaled = options.scale != "none" or bool(roles.categorical)
     columns = [

@@ -8,7 +8,7 @@ import numpy as np
 
 from kmeans_xl.columns.evidence.facts import Meaning
 from kmeans_xl.columns.evidence.meanings import Evidence
-from kmeans_xl.columns.labels import MOST_CATEGORIES
+from kmeans_xl.columns.labels import MOST_SHARED_NAMES
 from kmeans_xl.errors import InputError
 from kmeans_xl.lexicon import Idea, Phrase
 from kmeans_xl.lexicon.headings import names_a_thing
@@ -83,7 +83,7 @@ def shared_name_notes(evidence: Evidence, label: int | None) -> list[Note]:
         lines, count = np.count_nonzero(keys.codes != NO_KEY), len(keys.names)
         # A few names that repeat, such as species, are categories.
         looks_like_key = j in people or has_dates or is_id or names_a_thing(column.name)
-        if count >= (_FEWEST_ITEMS if looks_like_key else MOST_CATEGORIES + 1) and 3 * count <= 2 * lines:
+        if count >= (_FEWEST_ITEMS if looks_like_key else MOST_SHARED_NAMES + 1) and 3 * count <= 2 * lines:
             text = (
                 f"{counted(lines, 'row')} share {counted(count, 'name')} in {quoted(column.name)}, "
                 "but each row was clustered by itself."

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kmeans_xl.columns.evidence.facts import BY_PRODUCTS, Meaning, sample_of
+from kmeans_xl.columns.evidence.facts import BY_PRODUCTS, Meaning
 from kmeans_xl.columns.evidence.meanings import Evidence
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.table import HEAD, Table
@@ -26,7 +26,7 @@ class Merit(NamedTuple):
 
 def merit(table: Table) -> Merit:
     records = table.records
-    evidence = Evidence(table, records if len(records) <= _SAMPLE else sample_of(table, records, _SAMPLE))
+    evidence = Evidence(table, Evidence(table, records).sample(_SAMPLE))
     measures = [column for j, column in enumerate(table.columns) if _measures(evidence, j)]
     rows = max((int(np.count_nonzero(column.cells.kinds[records] >= Kind.NUMBER)) for column in measures), default=0)
     # A lone column of numbers, above all with no heading, may be the settings on a cover sheet.

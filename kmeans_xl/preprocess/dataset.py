@@ -19,6 +19,7 @@ from kmeans_xl.table.table import Table
 from kmeans_xl.table.values import BLANK_CATEGORY, categories, numbers
 
 Remark = tuple[Mask, str]
+"""A mask over the used rows, and what to say of them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,15 +56,10 @@ class Dataset:
         gaps = self.gaps[:, (self.numeric + self.categorical).index(name)]
         return np.where(gaps, 0.0, 1.0 if self.counts is None else self.counts)
 
-    def shown_values(self, rows: Ints) -> Floats:
+    def shown_values(self, rows: Ints | slice = slice(None)) -> Floats:
         """NaN at the gaps."""
         values = self.values[rows]
         return values if self.gaps is None else np.where(self.gaps[rows, : len(self.numeric)], np.nan, values)
-
-    @property
-    def known_values(self) -> Floats:
-        """(m, p) NaN at the gaps. Without gaps it is `values` itself."""
-        return self.values if self.gaps is None else np.where(self.gaps[:, : len(self.numeric)], np.nan, self.values)
 
     @cached_property
     def counts(self) -> Floats | None:
@@ -184,9 +180,6 @@ def _row(dataset: Dataset, row: int, space: Space) -> str:
         details = [f"{quoted(dataset.label_column, 30)} {label}"]
     details += space.whereabouts(dataset.values[row])
     return dataset.place(position) + (f" ({', '.join(details)})" if details else "")
-
-
-"""A mask over the used rows, and what to say of them."""
 
 
 def spread_labels(dataset: Dataset, labels: Ints) -> pd.Series:

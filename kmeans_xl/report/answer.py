@@ -13,7 +13,7 @@ from kmeans_xl.report import charts, names
 from kmeans_xl.report.assignments import cut_warnings
 from kmeans_xl.report.names import NameCells
 from kmeans_xl.report.section import cluster_column
-from kmeans_xl.sheet import columns, palette, styles, text_metrics
+from kmeans_xl.sheet import columns, palette, styles
 from kmeans_xl.sheet.columns import SheetColumn
 from kmeans_xl.sheet.number_formats import FINE_PERCENT, PERCENT, WHOLE
 from kmeans_xl.sheet.page import SCREEN_ROWS, Page
@@ -30,7 +30,7 @@ _WIDEST_SHARE = 175
 # Amounts whose total means something, the most telling first, and the words that make them a rate or a grade.
 _TOTALS = (Idea.REVENUE, Idea.SPENDING)
 _NO_TOTAL = (Idea.RATE, Idea.AVERAGE, Idea.RELATIVE)
-_WORDS = {
+_WHAT_WAS_DONE = {
     Role.CLUSTER: "Clustered",
     Role.CATEGORY: "Clustered as categories",
     Transform.LOG: "On a log scale",
@@ -42,7 +42,7 @@ _WORDS = {
     Role.ROW_NAMES: "Row names",
     Role.LEAVE_OUT: "Left out",
 }
-_LONGEST_NAME = 32
+_LONGEST_LISTED_NAME = 32
 _ROOM = 130  # characters for the names of one role
 
 
@@ -167,7 +167,7 @@ def _shares(analysis: Analysis) -> SheetColumn:
 def _briefly(description: str, analysis: Analysis) -> str:
     for name in analysis.run.columns:
         if len(name) > _LONGEST_NAME_IN_WORDS:
-            description = description.replace(name, text_metrics.one_line(name, _LONGEST_NAME_IN_WORDS))
+            description = description.replace(name, one_line(name, _LONGEST_NAME_IN_WORDS))
     return description
 
 
@@ -183,7 +183,7 @@ def what_was_done(analysis: Analysis) -> str:
     columns = [column for column in plan.columns if column.name not in plan.renamed]
     clustered = [column for column in columns if column.role is Role.CLUSTER]
     parts = []
-    for key, words in _WORDS.items():
+    for key, words in _WHAT_WAS_DONE.items():
         chosen = [each for each in columns if each.role is key] or [each for each in clustered if each.transform is key]
         if key is not Role.CLUSTER and len(chosen) > 1 and chosen == clustered:
             parts.append(f"{words}: all of these.")
@@ -195,7 +195,7 @@ def what_was_done(analysis: Analysis) -> str:
 def _some(names: Sequence[str]) -> str:
     shown: list[str] = []
     for name in names:
-        shown.append(one_line(name, _LONGEST_NAME))
+        shown.append(one_line(name, _LONGEST_LISTED_NAME))
         if len(", ".join(shown)) > _ROOM and len(shown) < len(names) - 1:
             break
     return listed(shown, len(names), len(shown))

@@ -182,13 +182,8 @@ def _central_rows(page: Page, analysis: Analysis) -> None:
 
 def _members(page: Page, analysis: Analysis) -> None:
     page.title("Members", "The most typical come first. The list at the left of this sheet has them all.")
-    lists = list(
-        map(
-            _listing,
-            typical_members(analysis.run, analysis.geometry, _MOST_MEMBERS),
-            analysis.run.partition.sizes.tolist(),
-        )
-    )
+    typical = typical_members(analysis.run, analysis.geometry, _MOST_MEMBERS)
+    lists = list(map(_listing, typical, analysis.run.partition.sizes.tolist()))
     page.table([cluster_column(analysis.run.partition.index), columns.prose("Rows", lists)])
 
 

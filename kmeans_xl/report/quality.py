@@ -53,17 +53,8 @@ def write_choice(page: Page, analysis: Analysis) -> None:
     ]
     page.table([column.restyled(_CHOSEN if k == analysis.k else {} for k in table.index) for column in listed])
     page.row += 1
-    write_sentences(
-        page,
-        [
-            " ".join(
-                sentences(
-                    verdict.reasons(analysis.judgement.k_selection, analysis.variables.imbalance.dominant),
-                    analysis.run.wording,
-                )
-            )
-        ],
-    )
+    reasons = verdict.reasons(analysis.judgement.k_selection, analysis.variables.imbalance.dominant)
+    write_sentences(page, [" ".join(sentences(reasons, analysis.run.wording))])
     ks = table.index.to_numpy(np.float64)
     curves = [
         charts.curve(title, ("Number of clusters, k", label), ks, table[name].to_numpy(np.float64), analysis.k)

@@ -15,8 +15,8 @@ PADDING = 10  # pixels of a cell that its text does not get, with slack for othe
 _SPELLED = re.compile(r"_(?=x[0-9A-Fa-f]{4})|[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 _SPECIAL = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x")
-_LONGEST = 31
-_FORBIDDEN = re.compile(r"[][:*?/\\\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+_LONGEST_SHEET_NAME = 31
+_NOT_IN_SHEET_NAMES = re.compile(r"[][:*?/\\\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def cut(text: str, length: int) -> str:
@@ -94,7 +94,7 @@ def free_sheet_names(bases: Iterable[str], taken: Iterable[str]) -> list[str]:
 def free_sheet_name(base: str, taken: Iterable[str]) -> str:
     """`base`, or `base (1)`, `base (2)`, ..., made legal for Excel, which compares names without case."""
     used = {name.casefold() for name in taken} | {"history"}  # Excel keeps that name for itself
-    legal = _FORBIDDEN.sub(" ", base)
+    legal = _NOT_IN_SHEET_NAMES.sub(" ", base)
     suffixes = itertools.chain([""], (f" ({n})" for n in itertools.count(1)))
-    names = ((cut(legal.strip("' "), _LONGEST - len(s)).rstrip("' ") or "Sheet") + s for s in suffixes)
+    names = ((cut(legal.strip("' "), _LONGEST_SHEET_NAME - len(s)).rstrip("' ") or "Sheet") + s for s in suffixes)
     return next(name for name in names if name.casefold() not in used)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kmeans_xl.arrays import Ints
 from kmeans_xl.columns.evidence.facts import Meaning, sample_of, text_hash
 from kmeans_xl.columns.evidence.meanings import Evidence
 from kmeans_xl.lexicon import Idea, Phrase, spaced
@@ -14,7 +13,7 @@ from kmeans_xl.lexicon.headings import names_a_measure
 from kmeans_xl.table.cells.cell_types import Kind
 from kmeans_xl.table.names import folded
 from kmeans_xl.table.reshaping.dates import days_of
-from kmeans_xl.table.reshaping.keys import NO_KEY, keys_of
+from kmeans_xl.table.reshaping.keys import NO_KEY, distinct_counts, keys_of
 from kmeans_xl.table.reshaping.roll_up import RollUp
 from kmeans_xl.table.table import Column
 
@@ -54,7 +53,9 @@ class LineEvidence(Evidence):
         if column not in self._steady:
             codes = keys_of(column, self._some_rows).codes
             items, codes = self._some_items[codes != NO_KEY], codes[codes != NO_KEY]
-            several, varying = np.count_nonzero(np.bincount(items) > 1), np.count_nonzero(_distinct(codes, items) > 1)
+            sizes = np.bincount(items)
+            several = np.count_nonzero(sizes > 1)
+            varying = np.count_nonzero(distinct_counts(codes, items, len(sizes)) > 1)
             self._steady[column] = bool(varying <= (1 - _NEARLY_ALL) * several and (several or not self.repeats))
         return self._steady[column]
 
@@ -128,7 +129,7 @@ class LineEvidence(Evidence):
             return False
         if self._lie_close(j):
             return True
-        owners = _distinct(self._items[known], np.searchsorted(distinct, numbers[known]))
+        owners = distinct_counts(self._items[known], np.searchsorted(distinct, numbers[known]), len(distinct))
         return bool((owners == 1).mean() >= _NEARLY_ALL)
 
     def _number_lines(self, j: int) -> bool:
@@ -138,18 +139,11 @@ class LineEvidence(Evidence):
             keys = keys_of(column, self._some_rows).codes + 1 if other != j else 0
             orders = np.unique(self._some_items * (len(numbers) + 1) + keys, return_inverse=True)[1]
             sizes = np.bincount(orders)
-            is_counted = (_distinct(numbers, orders) == sizes) & (
-                np.bincount(orders, numbers) == sizes * (sizes + 1) / 2
-            )
+            all_differ = distinct_counts(numbers, orders, len(sizes)) == sizes
+            is_counted = all_differ & (np.bincount(orders, numbers) == sizes * (sizes + 1) / 2)
             if is_counted[orders].mean() >= _NEARLY_ALL:
                 return True
         return False
-
-
-def _distinct(codes: Ints, groups: Ints) -> Ints:
-    """For each group, how many different codes it has."""
-    span = int(codes.max(initial=0)) + 1
-    return np.bincount(np.unique(groups * span + codes) // span)
 
 
 def is_quantity(column: Column) -> bool:

@@ -40,7 +40,7 @@ class Evidence:
     def facts(self, j: int) -> Facts:
         column = self.table.columns[j]
         if column not in self._known:
-            self._known[column] = Facts(column, self.rows, is_first=j <= self._first)
+            self._known[column] = Facts(column, self.rows, is_first=j <= self.first)
         return self._known[column]
 
     def sign(self, j: int, *meanings: Meaning) -> Sign | None:
@@ -74,7 +74,8 @@ class Evidence:
         return Sign(meaning, phrase) if self._signs[column, meaning] else None
 
     @cached_property
-    def _first(self) -> int:
+    def first(self) -> int:
+        """The first column that is not blank."""
         return next((j for j, column in enumerate(self.table.columns) if column.holds != Kind.BLANK), 0)
 
     @cached_property
